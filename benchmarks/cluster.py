@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from embeddings import SIMILAR_SHARE, table
 
 from lpfair import FairClustering, audit
-from lpfair.core.products import WORKER_SECONDS, block_side
+from lpfair.neighbours.matrix_products import WORKER_SECONDS, block_side
 
 WORKERS, COLUMNS = 2, 128
 LARGE_ROWS, LARGE_MACHINES, LARGE_CORES = 10**7, 10, 100

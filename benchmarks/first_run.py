@@ -8,7 +8,7 @@ import pandas as pd
 from released import python
 from timing import timed
 
-from lpfair.examples import people
+from lpfair.cli.examples import people
 
 PEER = """
 import sys, pandas, sklearn.cluster

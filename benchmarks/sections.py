@@ -21,12 +21,12 @@ from steadiness import effort, sampled, steadiness, unchanged
 from timing import CASES, HERE, constrained, k_means, oracle, timed
 
 from lpfair import FairClustering, audit, datasets, repair
-from lpfair.core.objective import FreeCentres
-from lpfair.core.problem import IFA, centred
-from lpfair.core.relation import FeatureRelation
-from lpfair.core.rescue import rescue
-from lpfair.core.running import Clock
+from lpfair.ifc.objective import FreeCentres
+from lpfair.ifc.problem import IFA, centred
+from lpfair.ifc.relation import FeatureRelation
 from lpfair.paper.lp import solve_lp
+from lpfair.runtime.kernels import Clock
+from lpfair.search.rescue import rescue
 
 NAMES = ("adult", "bank", "diabetes")
 SETTINGS = ((0.2, 0.5), (0.9, 0.5), (0.9, 1.0))

@@ -9,16 +9,16 @@ __all__ = ['audit', 'percent', 'Report', 'read_relation', 'read_clustering', 'ma
 from dataclasses import replace
 from typing import Any
 
-from .core.reading import read_clustering as read_clustering
-from .core.reading import read_labels
-from .core.reading import read_relation as read_relation
-from .core.report import Report as Report
-from .core.report import make_report as make_report
-from .core.report import percent as percent
-from .core.report import warn_of_extremes
-from .core.rules import Rules
-from .core.similarity import share_of
-from .core.threads import keeps_filters
+from .fitting.request import read_clustering as read_clustering
+from .fitting.request import read_labels
+from .fitting.request import read_relation as read_relation
+from .ifc.report import Report as Report
+from .ifc.report import make_report as make_report
+from .ifc.report import percent as percent
+from .ifc.report import warn_of_extremes
+from .ifc.similarity import share_of
+from .rules.rules import Rules
+from .runtime.warning_filters import keeps_filters
 
 _all_ = [
     "percent",

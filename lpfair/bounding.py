@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
-from .core.duality import bounds
-from .core.inputs import check_count, check_number
-from .core.placing import Company
-from .core.running import Clock
+from .errors import check_count, check_number
 from .estimator import FairClustering
+from .ifc.centreless import Company
+from .proofs.duality import bounds
+from .runtime.kernels import Clock
 
 # %% ../nbs/35_bounding.ipynb #82af3fcb
 SETTLED_GAP = 1e-5  # a bound this close to the cost is not worth improving

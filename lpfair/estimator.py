@@ -15,33 +15,29 @@ import pandas as pd
 from scipy import sparse
 from sklearn.base import BaseEstimator
 
-from .core.aligning import is_labelled
-from .core.foreign import as_pandas
-from .core.frame import Frame
-from lpfair.core.inputs import (
-    as_names,
-    as_table,
+from lpfair.errors import (
     check_choice,
     check_columns,
     check_count,
     check_effort,
     check_number,
-    is_bare_rows,
-    pick,
     read_seed,
     warn,
 )
-from .core.objective import FreeCentres, Objective, check_power
-from .core.placing import Company
-from .core.reading import Request, Sources, check_rules
-from .core.report import Report, warn_of_extremes
-from .core.rules import Rules
-from .core.running import Clock, Progress
-from .core.samples import is_table, read_array, read_weights
-from .core.threads import keeps_filters
-from .meeting import check_fits, costs_of, meet, verify
+from .fitting.frame import Frame
+from .fitting.request import Request, Sources, check_rules
+from .fitting.verification import check_fits, costs_of, meet, verify
+from .ifc.centreless import Company
+from .ifc.objective import FreeCentres, Objective, check_power
+from .ifc.report import Report, warn_of_extremes
 from .predicting import Predictor
 from .report.explaining import Explanation, explain
+from .rules.rules import Rules
+from .runtime.kernels import Clock, Progress
+from .runtime.warning_filters import keeps_filters
+from .tables.alignment import is_labelled
+from .tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick
+from .tables.samples import is_table, read_array, read_weights
 
 # %% ../nbs/10_estimator.ipynb #7035e845
 class _Settings(BaseEstimator):

@@ -16,13 +16,13 @@ import numpy as np
 import pandas as pd
 
 from . import __version__
-from .core.checking import describe, verdicts
-from .core.inputs import InfeasibleError, check_choice, collected_warnings
+from .errors import InfeasibleError, check_choice, collected_warnings
 from .report import tables
 from .report.tables import MOST_CLUSTERS as MOST_CLUSTERS
 from .report.tables import MOST_ROWS as MOST_ROWS
 from .report.template import render
 from .report.view import View, view_of
+from .rules.checking import describe, verdicts
 
 _all_ = ["MOST_CLUSTERS", "MOST_ROWS"]
 

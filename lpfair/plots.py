@@ -14,8 +14,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
-from .core.inputs import Floats, Ints, check_columns
-from .core.resolved import counted
+from .errors import check_columns
 from lpfair.report.layout import (
     COLOURS,
     Axis,
@@ -28,6 +27,8 @@ from lpfair.report.layout import (
     thinned,
 )
 from .report.view import View, view_of
+from .rules.resolved import counted
+from .runtime.arrays import Floats, Ints
 
 # %% ../nbs/50_plots.ipynb #a1ecf51c
 _MOST_DOTS, _MOST_MARKS, _MOST_NAMED = 40_000, 150, 30

@@ -13,18 +13,18 @@ import pandas as pd
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, ClusterMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .core.aligning import aligned, is_labelled
-from .core.foreign import as_pandas
-from .core.frame import Frame, like
-from .core.inputs import Floats, Ints, as_names, check_same_rows, is_bare_rows, pick
-from .core.objective import power
-from .core.problem import IFC
-from .core.reading import Sources
-from .core.relation import FeatureRelation
-from .core.report import Report
-from .core.samples import is_empty, is_table, read_array, read_weights
-from .core.similarity import share_of
-from .core.threads import keeps_filters
+from .fitting.frame import Frame, like
+from .fitting.request import Sources
+from .ifc.objective import power
+from .ifc.problem import IFC
+from .ifc.relation import FeatureRelation
+from .ifc.report import Report
+from .ifc.similarity import share_of
+from .runtime.arrays import Floats, Ints
+from .runtime.warning_filters import keeps_filters
+from .tables.alignment import aligned, is_labelled
+from .tables.dataframes import as_names, as_pandas, check_same_rows, is_bare_rows, pick
+from .tables.samples import is_empty, is_table, read_array, read_weights
 
 # %% ../nbs/12_predicting.ipynb #3be2575b
 def cheapest_with_company(costs: Floats, counts: Ints, needed: Any) -> Ints:

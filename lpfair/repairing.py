@@ -11,23 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from lpfair.core.inputs import (
-    InfeasibleError,
-    Ints,
-    check_effort,
-    listing,
-    read_seed,
-    warn,
-)
-from .core.objective import DistanceMatrix
-from .core.placing import FixedCosts
-from .core.reading import Request, read_labels
-from .core.relation import Relation
-from .core.resolved import Resolved
-from .core.rules import Rules
-from .core.running import Clock
-from .core.threads import keeps_filters
-from .meeting import meet, verify
+from .errors import InfeasibleError, check_effort, listing, read_seed, warn
+from .fitting.request import Request, read_labels
+from .fitting.verification import meet, verify
+from .ifc.centreless import FixedCosts
+from .ifc.objective import DistanceMatrix
+from .ifc.relation import Relation
+from .rules.resolved import Resolved
+from .rules.rules import Rules
+from .runtime.arrays import Ints
+from .runtime.kernels import Clock
+from .runtime.warning_filters import keeps_filters
 
 # %% ../nbs/30_repairing.ipynb #8ab71d5e
 MOST_ROW_CLUSTER_PAIRS = 10**8  # the cells of the table of costs

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from sklearn.base import clone
 
-from .core.inputs import check_number, collected_warnings, listing, warn
+from .errors import check_number, collected_warnings, listing, warn
 from .estimator import FairClustering
 from .report.view import view_of
 

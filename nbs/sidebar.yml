@@ -13,11 +13,11 @@ website:
       contents:
       - paper/00_overview.ipynb
       - paper/05_paper_map.ipynb
-      - core/52_objective.ipynb
-      - core/12_encoding.ipynb
-      - core/20_similarity.ipynb
-      - core/72_problem.ipynb
-      - core/76_vanilla.ipynb
+      - ifc/10_objective.ipynb
+      - tables/40_encoding.ipynb
+      - ifc/20_similarity.ipynb
+      - ifc/40_problem.ipynb
+      - ifc/55_vanilla.ipynb
     - section: 'The paper: results'
       contents:
       - paper/10_hardness.ipynb
@@ -26,8 +26,6 @@ website:
       - paper/30_rounding_analysis.ipynb
       - paper/35_centres.ipynb
       - paper/40_approximation.ipynb
-      - paper/50_exact.ipynb
-      - paper/55_exact_rules.ipynb
       - paper/70_baselines.ipynb
       - paper/75_equitable.ipynb
       - paper/80_notions.ipynb
@@ -51,8 +49,6 @@ website:
       - reference/60_quarto.ipynb
     - section: 'Inside: what users call'
       contents:
-      - 05_solving.ipynb
-      - 07_meeting.ipynb
       - 10_estimator.ipynb
       - 12_predicting.ipynb
       - 20_auditing.ipynb
@@ -61,43 +57,21 @@ website:
       - 45_tradeoffs.ipynb
       - 50_plots.ipynb
       - 55_page.ipynb
-      - 65_examples.ipynb
-    - section: 'Inside: the core'
+      - 75_errors.ipynb
+    - section: 'Inside: fitting'
       contents:
-      - core/02_foreign.ipynb
-      - core/04_inputs.ipynb
-      - core/06_aligning.ipynb
-      - core/10_cells.ipynb
-      - core/16_frame.ipynb
-      - core/17_samples.ipynb
-      - core/19_sphere.ipynb
-      - core/24_caching.ipynb
-      - core/26_compiling.ipynb
-      - core/27_workers.ipynb
-      - core/28_running.ipynb
-      - core/29_threads.ipynb
-      - core/30_tree.ipynb
-      - core/32_runs.ipynb
-      - core/34_products.ipynb
-      - core/36_counting.ipynb
-      - core/44_relation.ipynb
-      - core/56_placing.ipynb
-      - core/60_constraints.ipynb
-      - core/62_resolved.ipynb
-      - core/63_resolving.ipynb
-      - core/64_rules.ipynb
-      - core/66_checking.ipynb
-      - core/74_kmeans.ipynb
-      - core/80_rescue.ipynb
-      - core/84_report.ipynb
-      - core/86_graphs.ipynb
-      - core/88_reading.ipynb
-      - core/90_clauses.ipynb
-      - core/91_chains.ipynb
-      - core/92_causes.ipynb
-      - core/94_prover.ipynb
-      - core/96_refusal.ipynb
-      - core/98_duality.ipynb
+      - fitting/10_request.ipynb
+      - fitting/20_frame.ipynb
+      - fitting/30_methods.ipynb
+      - fitting/40_verification.ipynb
+      - fitting/50_refusal.ipynb
+    - section: 'Inside: rules'
+      contents:
+      - rules/10_primitives.ipynb
+      - rules/20_resolved.ipynb
+      - rules/30_resolving.ipynb
+      - rules/40_rules.ipynb
+      - rules/50_checking.ipynb
     - section: 'Inside: the search'
       contents:
       - search/00_driver.ipynb
@@ -122,6 +96,37 @@ website:
       - search/80_tournament.ipynb
       - search/88_batches.ipynb
       - search/90_refining.ipynb
+      - search/95_rescue.ipynb
+    - section: 'Inside: proofs'
+      contents:
+      - proofs/10_clauses.ipynb
+      - proofs/20_chains.ipynb
+      - proofs/30_causes.ipynb
+      - proofs/40_prover.ipynb
+      - proofs/50_exact.ipynb
+      - proofs/55_exact_rules.ipynb
+      - proofs/70_duality.ipynb
+    - section: 'Inside: the problem'
+      contents:
+      - ifc/15_centreless.ipynb
+      - ifc/30_relation.ipynb
+      - ifc/50_kmeans.ipynb
+      - ifc/60_report.ipynb
+    - section: 'Inside: counting neighbours'
+      contents:
+      - neighbours/10_predicate.ipynb
+      - neighbours/20_tree.ipynb
+      - neighbours/30_neighbour_lists.ipynb
+      - neighbours/40_matrix_products.ipynb
+      - neighbours/50_counts.ipynb
+    - section: 'Inside: tables'
+      contents:
+      - tables/10_dataframes.ipynb
+      - tables/20_alignment.ipynb
+      - tables/30_cells.ipynb
+      - tables/45_sphere.ipynb
+      - tables/50_samples.ipynb
+      - tables/60_graphs.ipynb
     - section: 'Inside: reports'
       contents:
       - report/10_view.ipynb
@@ -172,6 +177,7 @@ website:
       - cli/58_writing.ipynb
       - cli/60_commands.ipynb
       - cli/70_demo.ipynb
+      - cli/75_examples.ipynb
       - cli/80_entry.ipynb
       - cli/90_transcript.ipynb
     - section: 'Inside: the experiments'
@@ -181,6 +187,14 @@ website:
       - experiments/30_study.ipynb
       - experiments/35_exhibits.ipynb
       - experiments/40_reproduce.ipynb
+    - section: 'Inside: the runtime'
+      contents:
+      - runtime/05_arrays.ipynb
+      - runtime/20_kernel_cache.ipynb
+      - runtime/25_compiler.ipynb
+      - runtime/30_kernels.ipynb
+      - runtime/40_workers.ipynb
+      - runtime/60_warning_filters.ipynb
     - section: 'Inside: packaging'
       contents:
       - 80_package.ipynb

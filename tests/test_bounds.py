@@ -7,8 +7,8 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from lpfair import FairClustering, Rules, lower_bound
-from lpfair.core.problem import IFA
-from lpfair.core.relation import GraphRelation
+from lpfair.ifc.problem import IFA
+from lpfair.ifc.relation import GraphRelation
 from lpfair.paper.lp import solve_lp
 
 

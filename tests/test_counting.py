@@ -14,9 +14,9 @@ from scipy.spatial.distance import cdist
 from sklearn.metrics.pairwise import cosine_distances, haversine_distances
 
 from lpfair import FairClustering, LpfairWarning, audit
-from lpfair.core import counting
-from lpfair.core.relation import FeatureRelation
-from lpfair.core.running import in_blocks
+from lpfair.ifc.relation import FeatureRelation
+from lpfair.neighbours import counts as counting
+from lpfair.runtime.kernels import in_blocks
 
 DISTANCES = {"euclidean": cdist, "cosine": cosine_distances, "haversine": haversine_distances}
 

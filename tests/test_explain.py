@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from lpfair import FairClustering, Report, Rules, audit
-from lpfair.core.inputs import dozen
+from lpfair.datasets import dozen
 from lpfair.report import changes
 from lpfair.report.explaining import explain
 

@@ -94,7 +94,9 @@ def outcome(data, flags, path, suffix=".csv"):
     except ValueError as error:
         # Our own words come from a `raise` of ours, and not from some library's insides.
         last = traceback.extract_tb(error.__traceback__)[-1]
-        assert last.line.startswith("raise") and re.search(r"lpfair.(io|cli|core)", last.filename)
+        assert last.line.startswith("raise") and re.search(
+            r"lpfair.(io|cli|tables|errors)", last.filename
+        )
         assert "\n" not in str(error)
         return "refused"
     return "read"

@@ -12,7 +12,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 from lpfair import FairClustering, InfeasibleError, LpfairWarning, audit, repair
-from lpfair.core.inputs import dozen
+from lpfair.datasets import dozen
 
 PEOPLE = dozen()
 CLOUD = np.random.default_rng(0).random((2000, 12))

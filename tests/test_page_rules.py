@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from test_page import MARKUP, lines, parse, picture_text, words
 
 from lpfair import FairClustering, InfeasibleError, Rules, audit, html_report, plots, tradeoff
-from lpfair.core.inputs import dozen
+from lpfair.datasets import dozen
 
 N, NAMES = 48, ["3A", "3B", "<u>3C"]
 RNG = np.random.default_rng(0)

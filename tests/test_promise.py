@@ -15,13 +15,14 @@ import pytest
 from scipy import sparse
 from scipy.spatial.distance import cdist
 
-from lpfair import FairClustering, InfeasibleError, Rules, audit, solving
-from lpfair.core import prover
-from lpfair.core.causes import Conflict, plain_conflict
-from lpfair.core.objective import Facilities
-from lpfair.core.placing import Company
-from lpfair.core.problem import IFC, answer
-from lpfair.core.relation import GraphRelation
+from lpfair import FairClustering, InfeasibleError, Rules, audit
+from lpfair.fitting import methods
+from lpfair.ifc.centreless import Company
+from lpfair.ifc.objective import Facilities
+from lpfair.ifc.problem import IFC, answer
+from lpfair.ifc.relation import GraphRelation
+from lpfair.proofs import prover
+from lpfair.proofs.causes import Conflict, plain_conflict
 
 SHARED = Path(__file__).parents[2] / "shared"
 CASES = int(os.environ.get("CASES", 60))
@@ -157,7 +158,7 @@ def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective):
 @pytest.fixture
 def idle_search(monkeypatch):
     """A search that returns one cluster, and never calls its fallback."""
-    monkeypatch.setattr(solving, "search", lambda p, *_, **__: answer(p, 0 * p.required))
+    monkeypatch.setattr(methods, "search", lambda p, *_, **__: answer(p, 0 * p.required))
 
 
 def test_the_provers_clustering_is_used_when_the_search_finds_none(idle_search):
@@ -177,7 +178,7 @@ def test_exact_reaches_the_optimum_from_a_poor_start(idle_search):
 
 
 def test_a_prover_out_of_work_claims_no_proof(idle_search, monkeypatch):
-    monkeypatch.setattr(solving, "THOROUGH", prover.THOROUGH._replace(work=0))
+    monkeypatch.setattr(methods, "THOROUGH", prover.THOROUGH._replace(work=0))
     with pytest.raises(InfeasibleError, match="not proven") as caught:
         FairClustering(2, theta=0, rules=Rules(apart=[(0, 2)])).fit([[0], [1], [2]])
     error = caught.value

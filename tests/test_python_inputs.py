@@ -15,8 +15,9 @@ from sklearn.cluster import KMeans
 from sklearn.model_selection import GridSearchCV
 
 from lpfair import FairClustering, LpfairWarning, Rules, audit, repair
-from lpfair.core.encoding import encode
-from lpfair.core.inputs import collected_warnings, dozen
+from lpfair.datasets import dozen
+from lpfair.errors import collected_warnings
+from lpfair.tables.encoding import encode
 
 PEOPLE = dozen().assign(grade=[1, 1, 2, 2, 1, 5, 4, 5, 5, 1, 2, 1])
 POINTS, WORK = PEOPLE[["age", "income"]], PEOPLE[["work"]]

@@ -7,10 +7,11 @@ import oracle
 import pandas as pd
 import pytest
 
-import lpfair.meeting
+import lpfair.fitting.verification
 from lpfair import FairClustering, InfeasibleError, Rules, audit, repair
-from lpfair.core.inputs import collected_warnings, dozen
-from lpfair.core.problem import centred
+from lpfair.datasets import dozen
+from lpfair.errors import collected_warnings
+from lpfair.ifc.problem import centred
 
 PEOPLE = dozen()
 POINTS, WORK = PEOPLE[["age", "income"]], PEOPLE[["work"]]
@@ -97,9 +98,9 @@ def test_bad_settings_are_named(settings, message):
 def test_a_solver_that_breaks_a_rule_is_caught(monkeypatch):
     def careless(problem, rules, **settings):
         found = centred(problem.objective, np.repeat([0, 1], [5, 7]))
-        return lpfair.meeting.Solved(found, found, found)
+        return lpfair.fitting.verification.Solved(found, found, found)
 
-    monkeypatch.setattr(lpfair.meeting, "solve", careless)
+    monkeypatch.setattr(lpfair.fitting.verification, "solve", careless)
     with pytest.raises(RuntimeError, match="0 rows unfair and 2 rules"):
         model(rules=Rules(equal_sizes=True)).fit(PEOPLE)
     with pytest.raises(RuntimeError, match="0 rows unfair and 2 rules"):

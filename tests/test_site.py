@@ -182,8 +182,8 @@ def test_an_api_entry_describes_every_parameter():
 
 
 def test_the_sidebar_follows_the_reader(project):
-    order = ["index", "guides/10_a", "paper/00_overview", "core/20_similarity", "paper/05_sums"]
-    order += ["60_datasets", "experiments/10_a", "reference/10_a", "10_a", "core/04_a", "core/90_b"]
+    order = ["index", "guides/10_a", "paper/00_overview", "ifc/20_similarity", "paper/05_sums"]
+    order += ["60_datasets", "experiments/10_a", "reference/10_a", "10_a", "ifc/04_a", "ifc/90_b"]
     order += ["io/05_a", "experiments/99_package"]
     for name in order:
         write(project, f"{name}.ipynb", "# A")

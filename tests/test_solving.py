@@ -7,8 +7,9 @@ import numpy as np
 import oracle
 import pytest
 
-from lpfair import FairClustering, LpfairWarning, Rules, solving
-from lpfair.core.inputs import dozen
+from lpfair import FairClustering, LpfairWarning, Rules
+from lpfair.datasets import dozen
+from lpfair.fitting import methods
 from lpfair.paper import centres
 from lpfair.paper.lp import cvxpy, run_highs
 
@@ -51,8 +52,8 @@ def test_exact_says_when_auto_is_cheaper():
 
 @pytest.mark.parametrize("method", ["auto", "lp", "exact"])
 def test_the_unconstrained_clustering_is_found_once(method, monkeypatch):
-    calls, vanilla = [], solving.vanilla
-    for module in (solving, centres):
+    calls, vanilla = [], methods.vanilla
+    for module in (methods, centres):
         monkeypatch.setattr(module, "vanilla", lambda *given: calls.append(1) or vanilla(*given))
     fit(method=method)
     assert len(calls) == 1

@@ -19,18 +19,23 @@ SECTIONS = {
     "The paper: definitions": [
         "paper/overview.html",
         "paper/paper_map.html",
-        "core/objective.html",
-        "core/encoding.html",
-        "core/similarity.html",
-        "core/problem.html",
-        "core/vanilla.html",
+        "ifc/objective.html",
+        "tables/encoding.html",
+        "ifc/similarity.html",
+        "ifc/problem.html",
+        "ifc/vanilla.html",
     ],
     "The paper: results": ["paper/*"],
     "The paper: experiments": ["datasets.html", "experiments/*"],
     "Reference": ["reference/*"],
     "Inside: what users call": ["*"],
-    "Inside: the core": ["core/*"],
+    "Inside: fitting": ["fitting/*"],
+    "Inside: rules": ["rules/*"],
     "Inside: the search": ["search/*"],
+    "Inside: proofs": ["proofs/*"],
+    "Inside: the problem": ["ifc/*"],
+    "Inside: counting neighbours": ["neighbours/*"],
+    "Inside: tables": ["tables/*"],
     "Inside: reports": ["report/*"],
     "Inside: files": ["io/*"],
     "Inside: the command": ["cli/*"],
@@ -38,6 +43,7 @@ SECTIONS = {
         f"experiments/{name}.html"
         for name in ("program", "comparison", "study", "exhibits", "reproduce")
     ],
+    "Inside: the runtime": ["runtime/*"],
     "Inside: packaging": ["package.html", "aliases.html", "*/package.html"],
 }
 DIRECTIVE = re.compile(r"#\s*\|\s*([\w-]+):?\s*(.*)")
@@ -71,7 +77,7 @@ class Notebook:
 
 
 def page_name(notebook: Path) -> str:
-    """The page that nbdev makes of a notebook: core/44_relation.ipynb gives core/relation.html."""
+    """The page that nbdev makes of a notebook: ifc/30_relation.ipynb gives ifc/relation.html."""
     stem = re.sub(r"^\d+[a-zA-Z0-9]*_", "", notebook.stem).lower()
     return notebook.with_name(f"{stem}.html").as_posix()
 

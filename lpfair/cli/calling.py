@@ -20,12 +20,12 @@ import lpfair
 from .console import abrupt_signals, library_call
 from .loading import Loaded
 from .requests import present_labels, read_rules, read_weights
-from ..core.inputs import InfeasibleError, warn
-from ..core.running import Progress
+from ..errors import InfeasibleError, warn
 from ..io.sheets import name_rows
+from ..runtime.kernels import Progress
 
 if TYPE_CHECKING:
-    from lpfair.core.report import Report
+    from lpfair.ifc.report import Report
 
 # %% ../../nbs/cli/50_calling.ipynb #ed57452e
 def _source(args: Namespace, loaded: Loaded) -> dict[str, Any]:

@@ -76,7 +76,7 @@ class Console:
     @contextmanager
     def listening(self) -> Iterator[None]:
         "Say each `LpfairWarning` raised inside, once."
-        from lpfair.core.inputs import LpfairWarning
+        from lpfair.errors import LpfairWarning
 
         def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
             notice = as_flags(str(message))

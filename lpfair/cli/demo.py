@@ -13,8 +13,8 @@ import pandas as pd
 from sklearn.datasets import load_diabetes
 
 from ..auditing import audit
-from ..core.report import Report
 from ..estimator import FairClustering
+from ..ifc.report import Report
 
 # %% ../../nbs/cli/70_demo.ipynb #f0b3ae23
 def patients() -> pd.DataFrame:

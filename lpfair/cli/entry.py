@@ -37,7 +37,7 @@ def _dispatch(argv: Sequence[str]) -> None:
 
             print(story())
         elif args.command == "examples":
-            from lpfair.examples import write_examples
+            from lpfair.cli.examples import write_examples
 
             print(*write_examples(Path(args.output)), sep="\n")
         elif args.command == "reproduce":

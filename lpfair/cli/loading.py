@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from ..io.answers import read_ordered, read_sets, suggest_flags
 from ..io.columns import Spelling, join_columns, present, read_column, read_labels
 from ..io.edges import pair_graph, read_edges

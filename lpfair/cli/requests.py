@@ -17,13 +17,13 @@ import lpfair
 from .arguments import given
 from .loading import Loaded
 from .rule_flags import SIZE_FLAGS
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from ..io.columns import read_labels
 from ..io.names import Directory
 from ..io.sheets import name_rows
 
 if TYPE_CHECKING:
-    from lpfair.core.rules import Rules
+    from lpfair.rules.rules import Rules
 
 # %% ../../nbs/cli/45_requests.ipynb #ce6786c5
 def _clusters_in(args: Namespace, loaded: Loaded, column: str, known: Sequence[Any]) -> pd.Series:

@@ -16,11 +16,11 @@ import pandas as pd
 from .calling import Outcome
 from .console import as_flags
 from .loading import Loaded
-from ..core.report import Report, percent
-from ..core.resolved import counted
+from ..ifc.report import Report, percent
 from ..io.sheets import name_rows
 from ..report.layout import short
 from ..report.profiles import profile
+from ..rules.resolved import counted
 
 # %% ../../nbs/cli/54_summary.ipynb #70bd69b2
 MOST_LINES = 20  # of clusters, broken rules or moves

@@ -8,12 +8,12 @@ __all__ = ['groups_of', 'compare']
 # %% ../../nbs/experiments/27_comparison.ipynb #a88b3bf2
 import pandas as pd
 
-from ..core.inputs import Floats, Ints
-from ..core.problem import Clustering
-from ..core.rules import Rules
 from ..datasets import Dataset
 from .protocol import CENTRE_ROWS, METHODS, Trial, fit_auto, score
+from ..ifc.problem import Clustering
 from ..paper.notions import group_balance, preference_stability, radius_fairness
+from ..rules.rules import Rules
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/experiments/27_comparison.ipynb #d2fc8b9a
 _PROTECTED = ("sex", "marital", "gender")

@@ -16,13 +16,13 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
-from ..core.inputs import Floats, Ints
-from ..core.problem import IFA, Clustering, at_centres, centred
 from .protocol import METHODS, Method, Trial, score
 from .published import BASELINES
+from ..ifc.problem import IFA, Clustering, at_centres, centred
 from ..paper.baselines import fair_cover, pairwise
 from ..paper.lp import model, run_highs, solve_lp
 from ..paper.rounding import best_trial
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/experiments/24_program.ipynb #0c01aab2
 def _old_seeding(X: Floats, k: int, random_state: np.random.RandomState) -> Floats:

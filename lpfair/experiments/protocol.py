@@ -16,18 +16,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import Floats, Ints, LpfairWarning
-from ..core.objective import FreeCentres
-from ..core.problem import IFC, Clustering, centred
-from ..core.relation import FeatureRelation
-from ..core.report import make_report
-from ..core.similarity import requirement, share_of
-from ..core.vanilla import vanilla
 from ..datasets import Dataset
+from ..errors import LpfairWarning
 from ..estimator import FairClustering
+from ..ifc.objective import FreeCentres
+from ..ifc.problem import IFC, Clustering, centred
+from ..ifc.relation import FeatureRelation
+from ..ifc.report import make_report
+from ..ifc.similarity import requirement, share_of
+from ..ifc.vanilla import vanilla
 from ..paper.baselines import fair_center, gonzalez, hochbaum_shmoys
 from ..paper.centres import lp_fair
 from ..paper.equitable import equitable
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/experiments/20_protocol.ipynb #fd4a9986
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,8 @@ def draw(figure: Any, study: Any, name: str) -> None:
 
 
 def _chosen(only: Sequence[str] | None) -> list[str]:
-    from lpfair.core.inputs import as_names, check_choice
+    from lpfair.errors import check_choice
+    from lpfair.tables.dataframes import as_names
 
     names = list(EXPERIMENTS) if only is None else as_names(only)
     if not names:

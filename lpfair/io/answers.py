@@ -13,7 +13,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from .grids import fold, text, tidy
 from .sheets import name_rows
 

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from .dates import DATE, read_dates
 from .grids import MISSING, bare, fold, text, tidy
 from .numerals import Marks, is_number, plain_numbers, read_numbers, reading

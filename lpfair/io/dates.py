@@ -10,7 +10,7 @@ import re
 
 import pandas as pd
 
-from ..core.inputs import warn
+from ..errors import warn
 
 # %% ../../nbs/io/42_dates.ipynb #20cfc95c
 MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"

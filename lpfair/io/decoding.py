@@ -16,7 +16,7 @@ from contextlib import contextmanager
 
 from charset_normalizer import from_bytes
 
-from ..core.inputs import warn
+from ..errors import warn
 
 # %% ../../nbs/io/15_decoding.ipynb #b4843708
 MOST_BYTES = 2 * 10**9

@@ -15,7 +15,7 @@ from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
-from ..core.inputs import warn
+from ..errors import warn
 from .decoding import check_size
 from .grids import MOST_ROWS, Grid, Row, filled, find_header, first_rows, is_position
 

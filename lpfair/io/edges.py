@@ -16,11 +16,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..core.inputs import Ints, listing, warn
+from ..errors import listing, warn
 from .grids import Grid, filled, find_header, fold, text, tidy
 from .margins import MOST_NOTES, note_rows
 from .names import Directory
 from .sheets import body, locate, name_rows
+from ..runtime.arrays import Ints
 
 # %% ../../nbs/io/80_edges.ipynb #2dd46020
 def _layout(grid: Grid, known: Directory, columns: Sequence[str]) -> tuple[int, list[int], int]:

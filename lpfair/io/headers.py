@@ -11,7 +11,7 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ..core.inputs import listing
+from ..errors import listing
 from .dates import DATE
 from .grids import MISSING, Row, fold, tidy
 from .numerals import is_number

@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..core.inputs import warn
+from ..errors import warn
 from .grids import MISSING, Row, filled, fold
 from .headers import are_labels, is_figure, over_figures, words
 

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from .grids import fold, text, tidy
 from .sheets import name_rows
 

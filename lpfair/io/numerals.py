@@ -16,8 +16,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import Floats, warn
+from ..errors import warn
 from .grids import bare, tidy
+from ..runtime.arrays import Floats
 
 # %% ../../nbs/io/44_numerals.ipynb #dc6c4843
 CURRENCY = re.compile(

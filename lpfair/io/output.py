@@ -19,7 +19,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from .grids import MOST_COLUMNS, Row, Styled, bare, fold, text
 from .numerals import is_number
 from .parquet import need_pyarrow

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import Ints, check_columns, listing, warn
+from ..errors import check_columns, listing, warn
 from .decoding import check_size
 from lpfair.io.grids import (
     MOST_COLUMNS,
@@ -36,6 +36,7 @@ from lpfair.io.grids import (
 )
 from .headers import JOINT, expand, full_name, is_second_row, join_rows, needs_first_row
 from .margins import MOST_NOTES, caption_rows, is_subtotal, note_rows, total_rows
+from ..runtime.arrays import Ints
 
 # %% ../../nbs/io/50_sheets.ipynb #f4cf2a12
 def locate(name: str, header: Sequence[str], numbered: bool = False) -> int:

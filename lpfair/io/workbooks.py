@@ -10,7 +10,7 @@ import io
 from collections.abc import Sequence
 from zipfile import ZipFile
 
-from ..core.inputs import listing, warn
+from ..errors import listing, warn
 from .calamine import Page, read_pages
 from .decoding import MOST_BYTES, check_size, parsing
 from .grids import Grid, find_header, first_rows

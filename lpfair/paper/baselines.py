@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..core.encoding import Encoder
-from ..core.inputs import Floats, Ints, as_table, check_count
+from ..errors import check_count
+from ..runtime.arrays import Floats, Ints
+from ..tables.dataframes import as_table
+from ..tables.encoding import Encoder
 
 # %% ../../nbs/paper/70_baselines.ipynb #f954a017
 MOST_ROWS = 5000

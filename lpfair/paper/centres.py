@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 
-from ..core.inputs import check_choice
-from ..core.objective import Facilities, FreeCentres
-from ..core.problem import IFC, Clustering, at_centres, centred
-from ..core.vanilla import vanilla
+from ..errors import check_choice
+from ..ifc.objective import Facilities, FreeCentres
+from ..ifc.problem import IFC, Clustering, at_centres, centred
+from ..ifc.vanilla import vanilla
 from .lp import LP_LIMIT, check_size, model_size
 from .rounding import lp_assign, trial_count
 

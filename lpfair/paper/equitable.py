@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Floats, Ints, check_choice, check_count
+from ..errors import check_choice, check_count
 from .baselines import pairwise, radius_guess
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/paper/75_equitable.ipynb #61596774
 def _no_envy(served: Floats, similar: Any, rule: str) -> bool:

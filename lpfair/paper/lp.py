@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..core.inputs import Floats, Ints
-from ..core.problem import IFA
-from ..core.relation import Relation
+from ..ifc.problem import IFA
+from ..ifc.relation import Relation
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/paper/20_lp.ipynb #98281bcb
 def cvxpy() -> Any:

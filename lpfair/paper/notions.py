@@ -15,9 +15,11 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ..core.encoding import Encoder
-from ..core.inputs import Floats, Ints, as_table, check_count, check_same_rows, listing
-from ..core.objective import FreeCentres
+from ..errors import check_count, listing
+from ..ifc.objective import FreeCentres
+from ..runtime.arrays import Floats, Ints
+from ..tables.dataframes import as_table, check_same_rows
+from ..tables.encoding import Encoder
 
 # %% ../../nbs/paper/80_notions.ipynb #134fe26c
 @dataclass(frozen=True, eq=False)

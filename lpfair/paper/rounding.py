@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.inputs import Floats, Ints, check_choice, check_count, check_number
-from ..core.problem import IFA
+from ..errors import check_choice, check_count, check_number
+from ..ifc.problem import IFA
 from .lp import Relaxation, solve_lp
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/paper/25_rounding.ipynb #4aaa562b
 def draw(shares: Floats, rng: np.random.Generator) -> Ints:

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.checking import breaches, span
-from ..core.inputs import Floats, Ints
-from ..core.problem import answer
-from ..core.resolved import Resolved, joined
+from ..ifc.problem import answer
 from .view import View
+from ..rules.checking import breaches, span
+from ..rules.resolved import Resolved, joined
+from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/report/20_changes.ipynb #46240555
 def _broken(rules: Resolved, codes: Ints) -> Iterator[tuple[Any, ...]]:

@@ -14,13 +14,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.inputs import Floats, listing
-from ..core.objective import power
-from ..core.relation import Relation
-from ..core.report import Report
-from ..core.resolved import joined
+from ..errors import listing
+from ..ifc.objective import power
+from ..ifc.relation import Relation
+from ..ifc.report import Report
 from .changes import Changes, Route, called
 from .view import View, view_of
+from ..rules.resolved import joined
+from ..runtime.arrays import Floats
 
 # %% ../../nbs/report/30_explaining.ipynb #4b089970
 @dataclass(frozen=True)

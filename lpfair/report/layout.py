@@ -15,10 +15,11 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 from sklearn.utils.extmath import randomized_svd
 
-from ..core.encoding import Encoder, Part, Rank
-from ..core.inputs import Floats, Ints, as_names, pick
-from ..core.objective import members
+from ..ifc.objective import members
 from .view import View
+from ..runtime.arrays import Floats, Ints
+from ..tables.dataframes import as_names, pick
+from ..tables.encoding import Encoder, Part, Rank
 
 # %% ../../nbs/report/40_layout.ipynb #b059b6fa
 def short(value: Any, most: int = 28) -> str:

@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.aligning import aligned
-from ..core.inputs import Ints, as_table
-from ..core.objective import members
+from ..ifc.objective import members
 from .layout import short
 from .profiles import Cell, make_up, profile, writer
 from .view import View
+from ..runtime.arrays import Ints
+from ..tables.alignment import aligned
+from ..tables.dataframes import as_table
 
 # %% ../../nbs/report/60_tables.ipynb #4e20ab00
 MOST_CLUSTERS, MOST_ROWS = 100, 15

@@ -12,10 +12,10 @@ from typing import Any
 
 from jinja2 import DictLoader, Environment, StrictUndefined
 
-from ..core.report import percent
-from ..core.resolved import counted, joined
+from ..ifc.report import percent
 from .layout import short
 from .tables import FEWEST_POOLED, MOST_NAMES
+from ..rules.resolved import counted, joined
 
 # %% ../../nbs/report/80_template.ipynb #2b64220f
 _SCREEN = """

@@ -20,17 +20,18 @@ from scipy.optimize import linear_sum_assignment
 from sklearn.base import BaseEstimator
 from sklearn.utils.validation import check_is_fitted
 
-from ..core.aligning import aligned
-from ..core.cells import settled
-from ..core.constraints import Constraints
-from ..core.encoding import Answer, Column, Coordinate, Encoder, Part, Rank
-from ..core.inputs import Floats, Ints, as_names, as_table, pick
-from ..core.objective import FreeCentres
-from ..core.placing import Company
-from ..core.problem import IFC
-from ..core.relation import FeatureRelation, Relation, tally
-from ..core.report import Report, make_report
-from ..core.resolved import Resolved
+from ..ifc.centreless import Company
+from ..ifc.objective import FreeCentres
+from ..ifc.problem import IFC
+from ..ifc.relation import FeatureRelation, Relation, tally
+from ..ifc.report import Report, make_report
+from ..rules.primitives import Constraints
+from ..rules.resolved import Resolved
+from ..runtime.arrays import Floats, Ints
+from ..tables.alignment import aligned
+from ..tables.cells import settled
+from ..tables.dataframes import as_names, as_table, pick
+from ..tables.encoding import Answer, Column, Coordinate, Encoder, Part, Rank
 
 # %% ../../nbs/report/10_view.ipynb #7ed26de5
 def match(labels: Ints, target: Ints) -> Ints:

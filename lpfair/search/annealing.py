@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Floats, Ints
-from ..core.objective import FreeCentres
-from ..core.running import Clock
-from ..core.vanilla import seed_centres
+from ..ifc.objective import FreeCentres
+from ..ifc.vanilla import seed_centres
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import Clock
 from .blocks import make_ties
 from .levels import Level
 from .moves import make_state

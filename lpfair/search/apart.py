@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.constraints import Constraints
-from ..core.inputs import Floats, Ints
-from ..core.relation import tally
-from ..core.running import fast_kernel
+from ..ifc.relation import tally
+from ..rules.primitives import Constraints
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import fast_kernel
 
 # %% ../../nbs/search/28_apart.ipynb #79909c75
 class Apart(NamedTuple):

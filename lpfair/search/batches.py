@@ -8,11 +8,11 @@ __all__ = ['BatchRepair']
 # %% ../../nbs/search/88_batches.ipynb #17190649
 import numpy as np
 
-from ..core.counting import spread
-from ..core.inputs import Floats, Ints
-from ..core.relation import tally
-from ..core.running import Clock
-from ..core.tree import Tree
+from ..ifc.relation import tally
+from ..neighbours.counts import spread
+from ..neighbours.tree import Tree
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import Clock
 from .settings import BATCHES
 
 # %% ../../nbs/search/88_batches.ipynb #27a3c1bc

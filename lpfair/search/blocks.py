@@ -12,10 +12,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..core.constraints import Constraints
-from ..core.inputs import Floats, Ints
-from ..core.placing import Company
-from ..core.relation import tally
+from ..ifc.centreless import Company
+from ..ifc.relation import tally
+from ..rules.primitives import Constraints
+from ..runtime.arrays import Floats, Ints
 from .settings import RULES
 
 # %% ../../nbs/search/34_blocks.ipynb #b8274b8c

@@ -13,16 +13,16 @@ from typing import cast
 
 import numpy as np
 
-from ..core.constraints import Constraints
-from ..core.counting import sum_similar
-from ..core.inputs import Ints
-from ..core.placing import Company
-from ..core.problem import IFC, Clustering, answer, trivial
-from ..core.relation import FeatureRelation, tally
-from ..core.rescue import rescue
-from ..core.running import Clock, Progress, in_workers
+from ..ifc.centreless import Company
+from ..ifc.problem import IFC, Clustering, answer, trivial
+from ..ifc.relation import FeatureRelation, tally
+from ..neighbours.counts import sum_similar
+from ..rules.primitives import Constraints
+from ..runtime.arrays import Ints
+from ..runtime.kernels import Clock, Progress, in_workers
 from .levels import Level, Levels, even_order
 from .refining import refine
+from .rescue import rescue
 from .settings import COARSENING, EFFORT
 from .starts import Candidate, mend
 from .tournament import Job, Tournament, is_rugged

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from ..core.counting import LEAF, Runs, Tree, find_runs, prefix_sums, spread
-from ..core.inputs import Floats, Ints
-from ..core.relation import tally
-from ..core.running import fast_kernel, lean_kernel
+from ..ifc.relation import tally
+from ..neighbours.counts import LEAF, Runs, Tree, find_runs, prefix_sums, spread
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import fast_kernel, lean_kernel
 from .needs import Needs
 
 # %% ../../nbs/search/20_fairness.ipynb #ca2bb1f5

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..core.constraints import Constraints
-from ..core.inputs import Floats, Ints
-from ..core.objective import Facilities, FreeCentres, Objective
-from ..core.placing import Company, FixedCosts
-from ..core.problem import IFC, Clustering, distinct_centres
-from ..core.relation import FeatureRelation
-from ..core.vanilla import move_centres
+from ..ifc.centreless import Company, FixedCosts
+from ..ifc.objective import Facilities, FreeCentres, Objective
+from ..ifc.problem import IFC, Clustering, distinct_centres
+from ..ifc.relation import FeatureRelation
+from ..ifc.vanilla import move_centres
+from ..rules.primitives import Constraints
+from ..runtime.arrays import Floats, Ints
 from .blocks import Blocks, gathered, make_blocks, tie_matrix
 from .fairness import count_near
 from .needs import Needs, coarse_needs, exact_needs

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from ..core.inputs import Floats, Ints
-from ..core.running import fast_kernel
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import fast_kernel
 from .blocks import Blocks, Ties
 from lpfair.search.fairness import (
     Fairness,

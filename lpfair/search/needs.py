@@ -13,10 +13,10 @@ import numpy.typing as npt
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..core.counting import Runs, Tree, build_tree, list_runs, spread
-from ..core.inputs import Floats, Ints
-from ..core.relation import FeatureRelation, Relation
-from ..core.similarity import Rule, totals
+from ..ifc.relation import FeatureRelation, Relation
+from ..neighbours.counts import Runs, Tree, build_tree, list_runs, spread
+from ..neighbours.predicate import Rule, totals
+from ..runtime.arrays import Floats, Ints
 from .settings import COARSENING, WORK
 
 # %% ../../nbs/search/10_needs.ipynb #79374ea7

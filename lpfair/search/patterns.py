@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
-from ..core.inputs import Floats
+from ..runtime.arrays import Floats
 from .annealing import Annealer
 from .holding import hold
 from .proposals import PROPOSALS, Plan, pick

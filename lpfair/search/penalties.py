@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.constraints import Constraints
-from ..core.inputs import Ints
-from ..core.running import fast_kernel
+from ..rules.primitives import Constraints
+from ..runtime.arrays import Ints
+from ..runtime.kernels import fast_kernel
 from .apart import Apart, apart_change, make_apart, recount_apart, reweigh_apart
 from .fairness import make_fairness
 from .needs import Needs

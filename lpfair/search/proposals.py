@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..core.inputs import Floats, Ints
-from ..core.relation import tally
-from ..core.vanilla import seed_centres
+from ..ifc.relation import tally
+from ..ifc.vanilla import seed_centres
+from ..runtime.arrays import Floats, Ints
 from .levels import Level
 from .settings import PATTERNS
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.constraints import Constraints
-from ..core.inputs import Floats, Ints
-from ..core.relation import tally
-from ..core.running import fast_kernel
+from ..ifc.relation import tally
+from ..rules.primitives import Constraints
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import fast_kernel
 
 # %% ../../nbs/search/24_quotas.ipynb #b28e6174
 class Quotas(NamedTuple):

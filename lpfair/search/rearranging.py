@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.inputs import Ints
-from ..core.objective import members
-from ..core.vanilla import seed_centres
+from ..ifc.objective import members
+from ..ifc.vanilla import seed_centres
+from ..runtime.arrays import Ints
 from .levels import Level
 from .penalties import Penalties
 from .settings import REARRANGING

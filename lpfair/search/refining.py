@@ -8,8 +8,8 @@ __all__ = ['refine']
 # %% ../../nbs/search/90_refining.ipynb #a86f59d5
 import numpy as np
 
-from ..core.inputs import Ints
-from ..core.relation import tally
+from ..ifc.relation import tally
+from ..runtime.arrays import Ints
 from .annealing import Annealer
 from .batches import BatchRepair
 from .fairness import count_near

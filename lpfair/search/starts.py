@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..core.inputs import Floats, Ints
-from ..core.relation import tally
-from ..core.running import Clock, fast_kernel
-from ..core.vanilla import seed_centres
+from ..ifc.relation import tally
+from ..ifc.vanilla import seed_centres
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import Clock, fast_kernel
 from .annealing import Annealer
 from .levels import Level
 from .rearranging import merged_pair, reseeded

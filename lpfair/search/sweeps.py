@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from ..core.inputs import Floats, Ints
-from ..core.running import fast_kernel, lean_kernel
+from ..runtime.arrays import Floats, Ints
+from ..runtime.kernels import fast_kernel, lean_kernel
 from .fairness import forecast, reweigh_fairness
 from .moves import MADE, PASSED, State, list_members, offer
 from .penalties import Stage, broken_rules, reweigh_rules

@@ -10,10 +10,10 @@ from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
 
-from ..core.problem import IFC, Clustering
-from ..core.relation import tally
-from ..core.running import Clock
-from ..core.vanilla import seed_centres
+from ..ifc.problem import IFC, Clustering
+from ..ifc.relation import tally
+from ..ifc.vanilla import seed_centres
+from ..runtime.kernels import Clock
 from .levels import Level, Levels
 from .patterns import carry_over, improve
 from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, WEIGHTS
