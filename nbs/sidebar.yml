@@ -110,6 +110,7 @@ website:
       contents:
       - ifc/15_centreless.ipynb
       - ifc/30_relation.ipynb
+      - ifc/45_answers.ipynb
       - ifc/50_kmeans.ipynb
       - ifc/60_report.ipynb
     - section: 'Inside: counting neighbours'

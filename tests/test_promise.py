@@ -17,9 +17,10 @@ from scipy.spatial.distance import cdist
 
 from lpfair import FairClustering, InfeasibleError, Rules, audit
 from lpfair.fitting import methods
+from lpfair.ifc.answers import answer
 from lpfair.ifc.centreless import Company
 from lpfair.ifc.objective import Facilities
-from lpfair.ifc.problem import IFC, answer
+from lpfair.ifc.problem import IFC
 from lpfair.ifc.relation import GraphRelation
 from lpfair.proofs import prover
 from lpfair.proofs.causes import Conflict, plain_conflict

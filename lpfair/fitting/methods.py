@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .refusal import impossible, not_found
+from ..ifc.answers import answer
 from ..ifc.centreless import Company
-from ..ifc.problem import IFC, Clustering, answer, at_centres, trivial
+from ..ifc.problem import IFC, Clustering, at_centres, trivial
 from ..ifc.vanilla import lloyd, vanilla
 from ..paper.centres import lp_fair
 from ..proofs.causes import Conflict, plain_conflict

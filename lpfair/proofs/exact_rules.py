@@ -13,9 +13,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..ifc.answers import answer
 from ..ifc.centreless import Company
 from ..ifc.objective import DistanceMatrix
-from ..ifc.problem import IFA, IFC, Clustering, answer
+from ..ifc.problem import IFA, IFC, Clustering
 from ..paper.centres import vanilla_centres
 from ..paper.lp import Size, check_size, cvxpy, model_size
 from .clauses import constraints_of, is_valid, rule_matrix

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..ifc.problem import answer
+from ..ifc.answers import answer
 from .view import View
 from ..rules.checking import breaches, span
 from ..rules.resolved import Resolved, joined

@@ -13,8 +13,9 @@ from typing import cast
 
 import numpy as np
 
+from ..ifc.answers import answer
 from ..ifc.centreless import Company
-from ..ifc.problem import IFC, Clustering, answer, trivial
+from ..ifc.problem import IFC, Clustering, trivial
 from ..ifc.relation import FeatureRelation, tally
 from ..neighbours.counts import sum_similar
 from ..rules.primitives import Constraints

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from ..ifc.answers import distinct_centres
 from ..ifc.centreless import Company, FixedCosts
 from ..ifc.objective import Facilities, FreeCentres, Objective
-from ..ifc.problem import IFC, Clustering, distinct_centres
+from ..ifc.problem import IFC, Clustering
 from ..ifc.relation import FeatureRelation
 from ..ifc.vanilla import move_centres
 from ..rules.primitives import Constraints
