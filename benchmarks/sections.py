@@ -25,7 +25,7 @@ from lpfair.ifc.objective import FreeCentres
 from lpfair.ifc.problem import IFA, centred
 from lpfair.ifc.relation import FeatureRelation
 from lpfair.paper.lp import solve_lp
-from lpfair.runtime.kernels import Clock
+from lpfair.runtime.clock import Clock
 from lpfair.search.rescue import rescue
 
 NAMES = ("adult", "bank", "diabetes")

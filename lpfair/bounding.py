@@ -16,7 +16,7 @@ from .errors import check_count, check_number
 from .estimator import FairClustering
 from .ifc.centreless import Company
 from .proofs.duality import bounds
-from .runtime.kernels import Clock
+from .runtime.clock import Clock
 
 # %% ../nbs/35_bounding.ipynb #82af3fcb
 SETTLED_GAP = 1e-5  # a bound this close to the cost is not worth improving

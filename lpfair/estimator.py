@@ -33,7 +33,8 @@ from .ifc.report import Report, warn_of_extremes
 from .predicting import Predictor
 from .report.explaining import Explanation, explain
 from .rules.rules import Rules
-from .runtime.kernels import Clock, Progress
+from .runtime.clock import Clock
+from .runtime.progress import Progress
 from .runtime.warning_filters import keeps_filters
 from .tables.alignment import is_labelled
 from .tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick

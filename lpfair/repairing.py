@@ -20,7 +20,7 @@ from .ifc.relation import Relation
 from .rules.resolved import Resolved
 from .rules.rules import Rules
 from .runtime.arrays import Ints
-from .runtime.kernels import Clock
+from .runtime.clock import Clock
 from .runtime.warning_filters import keeps_filters
 
 # %% ../nbs/30_repairing.ipynb #8ab71d5e

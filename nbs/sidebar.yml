@@ -75,7 +75,6 @@ website:
     - section: 'Inside: the search'
       contents:
       - search/00_driver.ipynb
-      - search/03_references.ipynb
       - search/05_settings.ipynb
       - search/08_story.ipynb
       - search/10_needs.ipynb
@@ -193,9 +192,14 @@ website:
       - runtime/05_arrays.ipynb
       - runtime/20_kernel_cache.ipynb
       - runtime/25_compiler.ipynb
+      - runtime/27_references.ipynb
       - runtime/30_kernels.ipynb
+      - runtime/32_clock.ipynb
+      - runtime/35_progress.ipynb
       - runtime/40_workers.ipynb
+      - runtime/45_threads.ipynb
       - runtime/60_warning_filters.ipynb
+      - runtime/70_highs.ipynb
     - section: 'Inside: packaging'
       contents:
       - 80_package.ipynb

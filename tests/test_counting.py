@@ -16,7 +16,7 @@ from sklearn.metrics.pairwise import cosine_distances, haversine_distances
 from lpfair import FairClustering, LpfairWarning, audit
 from lpfair.ifc.relation import FeatureRelation
 from lpfair.neighbours import counts as counting
-from lpfair.runtime.kernels import in_blocks
+from lpfair.runtime.threads import in_blocks
 
 DISTANCES = {"euclidean": cdist, "cosine": cosine_distances, "haversine": haversine_distances}
 

@@ -254,6 +254,8 @@ def test_the_papers_samples_lie_above_their_lp_value(name):
 
 
 def test_cvxpy_does_not_complain_of_an_or_tools_that_it_cannot_use():
-    code = "import ortools; ortools.__version__ = '99.0'; import lpfair.paper.lp as lp; lp.cvxpy()"
+    code = (
+        "import ortools; ortools.__version__ = '99.0'; import lpfair.runtime.highs as h; h.cvxpy()"
+    )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout + done.stderr == ""

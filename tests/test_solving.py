@@ -11,7 +11,7 @@ from lpfair import FairClustering, LpfairWarning, Rules
 from lpfair.datasets import dozen
 from lpfair.fitting import methods
 from lpfair.paper import centres
-from lpfair.paper.lp import cvxpy, run_highs
+from lpfair.runtime.highs import cvxpy, run_highs
 
 PEOPLE = dozen()
 SIMILAR = oracle.similar_matrix(oracle.encoded(PEOPLE[["work"]]), 0.5)

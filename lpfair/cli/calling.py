@@ -22,7 +22,7 @@ from .loading import Loaded
 from .requests import present_labels, read_rules, read_weights
 from ..errors import InfeasibleError, warn
 from ..io.sheets import name_rows
-from ..runtime.kernels import Progress
+from ..runtime.progress import Progress
 
 if TYPE_CHECKING:
     from lpfair.ifc.report import Report

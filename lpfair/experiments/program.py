@@ -20,9 +20,10 @@ from .protocol import METHODS, Method, Trial, score
 from .published import BASELINES
 from ..ifc.problem import IFA, Clustering, at_centres, centred
 from ..paper.baselines import fair_cover, pairwise
-from ..paper.lp import model, run_highs, solve_lp
+from ..paper.lp import model, solve_lp
 from ..paper.rounding import best_trial
 from ..runtime.arrays import Floats, Ints
+from ..runtime.highs import run_highs
 
 # %% ../../nbs/experiments/24_program.ipynb #0c01aab2
 def _old_seeding(X: Floats, k: int, random_state: np.random.RandomState) -> Floats:

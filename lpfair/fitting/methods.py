@@ -27,7 +27,8 @@ from ..proofs.prover import QUICK, THOROUGH, Effort, prove
 from ..rules.checking import breaches
 from ..rules.resolved import Resolved
 from ..runtime.arrays import Ints
-from ..runtime.kernels import Clock, Progress
+from ..runtime.clock import Clock
+from ..runtime.progress import Progress
 from ..search.driver import search
 
 # %% ../../nbs/fitting/30_methods.ipynb #136bf689

@@ -26,7 +26,7 @@ from ..proofs.exact import EXACT_LIMIT
 from ..rules.checking import as_frame
 from ..rules.resolved import Resolved
 from ..rules.rules import Rules
-from ..runtime.kernels import Clock
+from ..runtime.clock import Clock
 
 # %% ../../nbs/fitting/40_verification.ipynb #5800b75f
 def _closest(problem: IFC, rules: Resolved, settings: dict[str, Any]) -> Any:

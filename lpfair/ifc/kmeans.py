@@ -10,7 +10,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import Clock, fast_kernel, in_threads, kernel
+from ..runtime.clock import Clock
+from ..runtime.kernels import fast_kernel, kernel
+from ..runtime.threads import in_threads
 
 # %% ../../nbs/ifc/50_kmeans.ipynb #e7d95784
 STARTS = 10

@@ -33,7 +33,8 @@ from lpfair.neighbours.tree import (
     point_bounds,
 )
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import in_blocks, in_threads, kernel
+from ..runtime.kernels import kernel
+from ..runtime.threads import in_blocks, in_threads
 
 # The tree and its runs can be imported from here too.
 _all_ = ["LEAF", "Tree", "build_tree", "Spans", "Runs", "find_runs", "list_runs"]

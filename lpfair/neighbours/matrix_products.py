@@ -16,7 +16,8 @@ import numpy.typing as npt
 from .predicate import Predicate
 from .tree import term
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import in_blocks, lean_kernel, thread_count
+from ..runtime.kernels import lean_kernel
+from ..runtime.threads import in_blocks, thread_count
 from ..runtime.workers import worker_count
 
 # %% ../../nbs/neighbours/40_matrix_products.ipynb #1ac65458

@@ -14,7 +14,8 @@ import numpy.typing as npt
 from .predicate import totals
 from .tree import LEAF, Tree, box_bounds, is_small, leaf_totals
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import in_threads, kernel, lean_kernel
+from ..runtime.kernels import kernel, lean_kernel
+from ..runtime.threads import in_threads
 
 # %% ../../nbs/neighbours/30_neighbour_lists.ipynb #0ea5c312
 Spans = npt.NDArray[np.uint32]

@@ -18,8 +18,9 @@ from ..errors import check_number
 from ..ifc.objective import DistanceMatrix, Facilities, members
 from ..ifc.problem import IFA, IFC, Clustering, at_centres
 from ..paper.centres import vanilla_centres
-from ..paper.lp import Size, SolverFailure, check_size, cvxpy, model_size, run_highs
+from ..paper.lp import Size, check_size, model_size
 from ..runtime.arrays import Floats, Ints
+from ..runtime.highs import SolverFailure, cvxpy, run_highs
 from ..search.rescue import merge
 
 # %% ../../nbs/proofs/50_exact.ipynb #972f7b6b

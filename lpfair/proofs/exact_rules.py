@@ -18,7 +18,7 @@ from ..ifc.centreless import Company
 from ..ifc.objective import DistanceMatrix
 from ..ifc.problem import IFA, IFC, Clustering
 from ..paper.centres import vanilla_centres
-from ..paper.lp import Size, check_size, cvxpy, model_size
+from ..paper.lp import Size, check_size, model_size
 from .clauses import constraints_of, is_valid, rule_matrix
 from lpfair.proofs.exact import (
     EXACT_LIMIT,
@@ -31,6 +31,7 @@ from lpfair.proofs.exact import (
 )
 from ..rules.primitives import Constraints
 from ..runtime.arrays import Floats, Ints
+from ..runtime.highs import cvxpy
 
 # %% ../../nbs/proofs/55_exact_rules.ipynb #2099893d
 def _in_every_column(problem: IFC, x: Any) -> list[Any]:

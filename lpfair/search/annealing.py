@@ -13,7 +13,7 @@ import numpy as np
 from ..ifc.objective import FreeCentres
 from ..ifc.vanilla import seed_centres
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import Clock
+from ..runtime.clock import Clock
 from .blocks import make_ties
 from .levels import Level
 from .moves import make_state

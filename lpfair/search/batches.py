@@ -12,7 +12,7 @@ from ..ifc.relation import tally
 from ..neighbours.counts import spread
 from ..neighbours.tree import Tree
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import Clock
+from ..runtime.clock import Clock
 from .settings import BATCHES
 
 # %% ../../nbs/search/88_batches.ipynb #27a3c1bc

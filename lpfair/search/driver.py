@@ -20,7 +20,9 @@ from ..ifc.relation import FeatureRelation, tally
 from ..neighbours.counts import sum_similar
 from ..rules.primitives import Constraints
 from ..runtime.arrays import Ints
-from ..runtime.kernels import Clock, Progress, in_workers
+from ..runtime.clock import Clock
+from ..runtime.progress import Progress
+from ..runtime.threads import in_workers
 from .levels import Level, Levels, even_order
 from .refining import refine
 from .rescue import rescue

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..ifc.problem import IFA
 from ..runtime.arrays import Ints
-from ..runtime.kernels import Clock
+from ..runtime.clock import Clock
 
 # %% ../../nbs/search/95_rescue.ipynb #575ea9cd
 def merge(problem: IFA, labels: Ints) -> Ints:

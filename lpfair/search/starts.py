@@ -14,7 +14,8 @@ from scipy.optimize import linear_sum_assignment
 from ..ifc.relation import tally
 from ..ifc.vanilla import seed_centres
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import Clock, fast_kernel
+from ..runtime.clock import Clock
+from ..runtime.kernels import fast_kernel
 from .annealing import Annealer
 from .levels import Level
 from .rearranging import merged_pair, reseeded

@@ -12,11 +12,10 @@ import numpy as np
 import numpy.typing as npt
 
 from ..runtime.arrays import Floats, Ints
-from ..runtime.kernels import fast_kernel, lean_kernel
+from ..runtime.kernels import by_reference, fast_kernel, lean_kernel
 from .fairness import forecast, reweigh_fairness
 from .moves import MADE, PASSED, State, list_members, offer
 from .penalties import Stage, broken_rules, reweigh_rules
-from .references import by_reference
 from .settings import WORK
 
 # %% ../../nbs/search/40_sweeps.ipynb #69df3332

@@ -13,7 +13,7 @@ import numpy as np
 from ..ifc.problem import IFC, Clustering
 from ..ifc.relation import tally
 from ..ifc.vanilla import seed_centres
-from ..runtime.kernels import Clock
+from ..runtime.clock import Clock
 from .levels import Level, Levels
 from .patterns import carry_over, improve
 from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, WEIGHTS
