@@ -141,7 +141,7 @@ website:
       contents:
       - io/05_files.ipynb
       - io/10_downloads.ipynb
-      - io/15_decoding.ipynb
+      - io/15_charsets.ipynb
       - io/20_grids.ipynb
       - io/25_delimited.ipynb
       - io/30_calamine.ipynb
@@ -149,7 +149,7 @@ website:
       - io/33_ods.ipynb
       - io/35_workbooks.ipynb
       - io/40_parquet.ipynb
-      - io/41_opening.ipynb
+      - io/41_formats.ipynb
       - io/42_dates.ipynb
       - io/44_numerals.ipynb
       - io/46_headers.ipynb
@@ -164,22 +164,19 @@ website:
       contents:
       - cli/10_console.ipynb
       - cli/20_values.ipynb
-      - cli/22_reading_flags.ipynb
       - cli/24_flags.ipynb
-      - cli/26_rule_flags.ipynb
       - cli/28_help.ipynb
       - cli/30_parsers.ipynb
       - cli/32_arguments.ipynb
       - cli/40_loading.ipynb
-      - cli/45_requests.ipynb
+      - cli/45_rules.ipynb
       - cli/50_calling.ipynb
       - cli/54_summary.ipynb
-      - cli/58_writing.ipynb
+      - cli/58_outputs.ipynb
       - cli/60_commands.ipynb
       - cli/70_demo.ipynb
       - cli/75_examples.ipynb
       - cli/80_entry.ipynb
-      - cli/90_transcript.ipynb
     - section: 'Inside: the experiments'
       contents:
       - experiments/24_program.ipynb

@@ -11,8 +11,8 @@ import re
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator, Sequence
 
+from .flags import RULE_FLAGS
 from .parsers import parsers
-from .rule_flags import RULE_FLAGS
 from ..experiments.reproduce import EXPERIMENTS
 
 # %% ../../nbs/cli/32_arguments.ipynb #31fc17f4

@@ -19,7 +19,7 @@ import pandas as pd
 import lpfair
 from .console import abrupt_signals, library_call
 from .loading import Loaded
-from .requests import present_labels, read_rules, read_weights
+from .rules import present_labels, read_rules, read_weights
 from ..errors import InfeasibleError, warn
 from ..io.sheets import name_rows
 from ..runtime.progress import Progress

@@ -14,9 +14,9 @@ from collections.abc import Hashable
 from .calling import Outcome, carry_out
 from .console import Console, library_call
 from .loading import load
-from .requests import find_row
+from .outputs import write
+from .rules import find_row
 from .summary import figures, summary
-from .writing import write
 
 # %% ../../nbs/cli/60_commands.ipynb #e644e721
 def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None) -> list[str]:

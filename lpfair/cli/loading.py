@@ -19,10 +19,10 @@ from ..io.answers import read_ordered, read_sets, suggest_flags
 from ..io.columns import Spelling, join_columns, present, read_column, read_labels
 from ..io.edges import pair_graph, read_edges
 from ..io.files import check_writable
+from ..io.formats import open_grid
 from ..io.grids import MISSING, Grid, find_header, fold, tidy
 from ..io.names import read_ids, read_names
 from ..io.numerals import Marks, mark_seen
-from ..io.opening import open_grid
 from ..io.output import check_format
 from ..io.parquet import parquet_orders
 from ..io.sheets import Sheet, read_sheet

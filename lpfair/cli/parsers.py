@@ -13,8 +13,10 @@ from typing import Any, NoReturn
 from .. import __version__
 from lpfair.cli.flags import (
     cost_flags,
+    reading_flags,
     requirement_flags,
     result_flags,
+    rule_flags,
     search_flags,
     similarity_flags,
 )
@@ -31,8 +33,6 @@ from lpfair.cli.help import (
     REPAIR_EXAMPLES,
     REPRODUCE,
 )
-from .reading_flags import reading_flags
-from .rule_flags import rule_flags
 from .values import add_list, number
 from ..experiments.reproduce import EXPERIMENTS
 

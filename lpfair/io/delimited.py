@@ -16,7 +16,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..errors import warn
-from .decoding import check_size
+from .files import check_size
 from .grids import MOST_ROWS, Grid, Row, filled, find_header, first_rows, is_position
 
 # %% ../../nbs/io/25_delimited.ipynb #c091086b

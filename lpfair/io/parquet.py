@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from typing import Any
 
-from .decoding import check_size, parsing
+from .files import check_size, parsing
 from .grids import MOST_ROWS, Grid, Row, text, tidy
 
 # %% ../../nbs/io/40_parquet.ipynb #8e2f78b9

@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import check_columns, listing, warn
-from .decoding import check_size
+from .files import check_size
 from lpfair.io.grids import (
     MOST_COLUMNS,
     Grid,

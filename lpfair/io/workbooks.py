@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from ..errors import listing, warn
 from .calamine import Page, read_pages
-from .decoding import MOST_BYTES, check_size, parsing
+from .files import MOST_BYTES, check_size, parsing
 from .grids import Grid, find_header, first_rows
 from .ods import complete_ods
 from .xlsx import complete_xlsx
