@@ -8,20 +8,20 @@ __all__ = ['check_power', 'power', 'best_point', 'members', 'Objective', 'FreeCe
 # %% ../../nbs/ifc/10_objective.ipynb #74dcf5f7
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
-from ..errors import check_number
 from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/ifc/10_objective.ipynb #e8bed3f0
 def check_power(p: Any) -> float:
     "`p` as a float: 0, or from 1 to 50."
-    if 0 < check_number("p", p, 0, 50) < 1:
-        raise ValueError(f"p must be 0 or at least 1, got {p!r}")
+    if isinstance(p, bool) or not isinstance(p, Real) or not (p == 0 or 1 <= float(p) <= 50):
+        raise ValueError(f"p must be 0, or from 1 to 50; got {p!r}")
     return float(p)
 
 

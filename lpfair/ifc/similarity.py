@@ -7,14 +7,13 @@ __all__ = ['ANGLES', 'METRICS', 'make_rule', 'to_points', 'choose_gamma', 'share
 
 # %% ../../nbs/ifc/20_similarity.ipynb #65fc9b00
 import sys
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ..errors import InfeasibleError, check_choice, check_number, listing
+from ..errors import InfeasibleError, as_fraction, check_choice, check_number, listing
 from ..neighbours.predicate import Predicate, totals
 from ..runtime.arrays import Floats, Ints
 from ..tables.dataframes import check_same_rows
@@ -113,9 +112,7 @@ def choose_gamma(
 def share_of(similar: Ints, theta: float, k: int) -> Ints:
     "`ceil(theta / k * similar)`, reading `theta` as the decimal or simple fraction meant."
     check_number("theta", theta, 0, 1e6)
-    exact = Fraction(str(theta))
-    simple = exact.limit_denominator(10**6)
-    rate = (simple if float(simple) == float(exact) else exact) / k
+    rate = as_fraction(theta) / k
     values, where = np.unique(similar, return_inverse=True)
     needed = [-(-int(count) * rate.numerator // rate.denominator) for count in values]
     return np.array(needed, dtype=np.int64)[where]
