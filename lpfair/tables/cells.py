@@ -10,6 +10,7 @@ import datetime
 import math
 import numbers
 from collections.abc import Hashable, Set
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -54,7 +55,10 @@ def settled(column: pd.Series) -> pd.Series:
         infinite = [isinstance(v, float | np.floating) and math.isinf(v) for v in column]
         refuse(column, infinite, "an infinite value (inf)")
     if kind in ("date", "datetime"):
-        return pd.to_datetime(column, utc=True)
+        return column.astype("datetime64[us, UTC]")
+    if kind in ("datetime64", "timedelta"):
+        times = np.array(column.tolist(), f"{kind.removesuffix('64')}64[us]")
+        return pd.Series(times, column.index, name=column.name)
     if kind in ("decimal", "mixed-integer-float"):
         return column.astype(float)
     return column.infer_objects() if kind else column
@@ -67,15 +71,15 @@ def _is_time_of_day(column: pd.Series) -> bool:
 def _days(column: pd.Series) -> pd.Series:
     "A column of times in days; any other as it is."
     if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.start_time
-    if _is_time_of_day(column):
-        column = pd.to_datetime(
-            column.map(lambda time: datetime.datetime.combine(datetime.date(1970, 1, 1), time)),
-            utc=True,
-        )
-    if column.dtype.kind == "M":
-        column = column - pd.Timestamp(0, tz=column.dt.tz)
-    return column / pd.Timedelta(days=1) if column.dtype.kind == "m" else column
+        times = column.array.asfreq("us", "start").asi8.view("m8[us]")
+    elif _is_time_of_day(column):
+        moments = column.map(partial(datetime.datetime.combine, datetime.date(1970, 1, 1)))
+        return _days(settled(moments.astype(object)))
+    elif column.dtype.kind in "mM":
+        times = column.array.asi8.view(f"m8[{column.dt.unit}]")
+    else:
+        return column
+    return pd.Series(times / np.timedelta64(1, "D"), column.index, name=column.name)
 
 
 def as_numbers(column: pd.Series) -> Any:
