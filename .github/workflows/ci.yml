@@ -28,3 +28,25 @@ jobs:
           cache: pip
           cache-dependency-path: settings.ini
       - run: ${{ matrix.command }}
+
+  # The Makefile expects a POSIX layout, so these call the tools themselves.
+  platforms:
+    name: Tests on ${{ matrix.os }}
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [macos-latest, macos-15-intel, windows-latest]
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
+    env:
+      PYTHONUTF8: "1" # the tests read their own files as UTF-8
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
+        with:
+          python-version: "3.12"
+          cache: pip
+          cache-dependency-path: settings.ini
+      - run: python -m pip install --editable ".[dev]"
+      - run: lpfair demo
+      - run: python -m pytest -q -n 2 --dist worksteal
