@@ -187,9 +187,9 @@ website:
     - section: 'Inside: the runtime'
       contents:
       - runtime/05_arrays.ipynb
+      - runtime/15_fingerprint.ipynb
       - runtime/20_kernel_cache.ipynb
-      - runtime/25_compiler.ipynb
-      - runtime/27_references.ipynb
+      - runtime/25_numba_internals.ipynb
       - runtime/30_kernels.ipynb
       - runtime/32_clock.ipynb
       - runtime/35_progress.ipynb
