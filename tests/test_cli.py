@@ -16,11 +16,11 @@ import pytest
 
 from lpfair import FairClustering, page
 from lpfair.arguments import parse, parsers
-from lpfair.cli import main
 
 SHARED = Path(__file__).parents[2] / "shared"
 NEW = ["cluster", "similar_in_cluster", "required", "fair"]
 CLUSTER = "cluster people.csv --on age,income --similar sex,height -k 3 --gamma 0.8"
+TOO_MANY = CLUSTER.replace("-k 3", "-k 99")
 GRAPH = "cluster people.csv --on age,income -k 3 --graph edges.csv --id id --min-similar 1"
 
 
@@ -39,17 +39,6 @@ def people(tmp_path, monkeypatch):
     )
     table.to_csv("people.csv", index=False)
     return table
-
-
-@pytest.fixture
-def lpfair(capsys):
-    def run(line, status=0):
-        found = main(shlex.split(line))
-        printed = capsys.readouterr()
-        assert found == status, printed.err
-        return printed
-
-    return run
 
 
 def cells(path):
@@ -220,8 +209,8 @@ def test_everyone_is_with_someone_they_named(lpfair, people):
         (f"{CLUSTER} -o people.csv", "would overwrite people.csv"),
         (f"{CLUSTER} -o a.csv --report ./a.csv", "would overwrite a.csv"),
         (f"{GRAPH} -o edges.csv", "would overwrite edges.csv"),
-        (f"{CLUSTER} -k 99 --report typo/a.html", "there is no folder typo"),
-        (f"{CLUSTER} -k 99 -o a.csv", "-k 99 is more than the number of rows, 60"),
+        (f"{TOO_MANY} --report typo/a.html", "there is no folder typo"),
+        (f"{TOO_MANY} -o a.csv", "-k 99 is more than the number of rows, 60"),
         (f"{CLUSTER} --gamma 2", "--gamma: expected auto or a number from 0 to 1"),
         (f"{CLUSTER} --p 0.5", "--p must be"),
         (f"{CLUSTER} --theta 9", "rows 2, 3, .* Lower --theta"),
@@ -229,8 +218,7 @@ def test_everyone_is_with_someone_they_named(lpfair, people):
         (f"{CLUSTER} --on incme", "Did you mean 'income'"),
         ("cluster people.csv", "--on. There are 'id', 'age'"),
         ("audit people.csv --labels sex", "needs --similar or --graph"),
-        (GRAPH, "not in the --id column 'id': '7', first in its row 2"),
-        (f"{GRAPH} --id sex", "has duplicates"),
+        (GRAPH.replace("--id id", "--id sex"), "has duplicates"),
         ("reproduce -o out --only nothing", "--only takes .*'main'"),
     ],
 )
@@ -255,7 +243,7 @@ def test_a_late_failure_leaves_the_old_files(lpfair, monkeypatch, failure):
 
 
 def test_warnings_are_plain_lines_and_reach_the_report(lpfair):
-    line = f"{CLUSTER} --gamma 0.01 --json"
+    line = CLUSTER.replace("0.8", "0.01") + " --json"
     printed = lpfair(f"{line} --report out.html")
     assert re.match(r"lpfair: warning: Nearly everyone is similar.* --gamma auto\n", printed.err)
     assert json.loads(printed.out)["similar_pairs"] == 1

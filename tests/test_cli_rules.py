@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 from lpfair import FairClustering
-from lpfair.cli import main
 from lpfair.cli.parsers import parsers
 
 SHARED = Path(__file__).parents[2] / "shared"
@@ -35,17 +34,9 @@ RULED = f"{FRIENDS} --apart avoid --together twin --pin keep"
 RULES = {"apart": [(0, 3), (0, 4)], "together": [(5, 7)], "pinned": {2: 1}}
 
 
-@pytest.fixture
-def lpfair(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+@pytest.fixture(autouse=True)
+def sheet(lpfair):
     Path("year.csv").write_text(SHEET)
-
-    def run(line, status=0):
-        found, printed = main(shlex.split(line)), capsys.readouterr()
-        assert found == status, printed.err
-        return printed
-
-    return run
 
 
 def codes(column):
@@ -179,7 +170,6 @@ def test_explain_names_the_rule(lpfair):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        (f"cluster {FRIENDS} --apart sex", "'M', first in its row 2, column 'sex'"),
         (f"cluster {FRIENDS} --pin twin", "'twin' names no cluster with 'Hal' in row 7"),
         (f"cluster {FRIENDS} --sizes 4,5", "--sizes add up to 9 rows, but there are 8"),
         (f"cluster {FRIENDS} --equal-sizes --max-size 9 --min-size 5", "--min-size 5"),

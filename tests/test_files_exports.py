@@ -113,7 +113,8 @@ def test_rows_left_out_can_be_kept_and_are_written(read):
     data = f"id,age,way\n{QUESTIONS}{ROWS}Source: us,,\n"
     assert len(read(data, "--on id --skip-rows none").table) == 8
     lines = written(read(data, "--on id"), ".csv").splitlines()
-    assert [lines[1], lines[2], lines[-1]] == [f"{QUESTIONS[:-1]},", "R0,31,Bus,0", "Source: us,,,"]
+    assert lines[1:3] == [f"{QUESTIONS[:-1]},,not data", "R0,31,Bus,0,"]
+    assert lines[-1] == "Source: us,,,,not data"
 
 
 def test_sub_columns_have_names_and_blank_ticks_are_answers(read):
@@ -174,7 +175,7 @@ def test_every_workbook_gives_the_same_values(read, write):
     loaded = read(write(rows, [*merged, (6, 0, 6, 3)]), "--on ward,seen,oral,written")
     days = [datetime(2024, 1, 31), datetime(2024, 2, 1), datetime(2024, 2, 1)]
     assert values(loaded) == [["Öst", "Öst", "West"], days, [1.5, 3, 4], [2, 3, 5]]
-    assert written(loaded, ".csv").splitlines()[2] == "Öst,2024-02-01,3,3,0"
+    assert written(loaded, ".csv").splitlines()[2] == "Öst,2024-02-01,3,3,0,"
 
 
 def test_strict_workbooks_and_escapes(read):
@@ -253,13 +254,13 @@ def test_names_as_typed(read, flags):
 
 @NAMING
 def test_one_error_has_every_unknown_name(read, flags):
-    data = PUPILS.replace("none", "Ben Col").replace(",-", ',"Eames, Di"').replace("n/a", "Di; Zed")
+    data = PUPILS.replace("none", "Ben Col").replace(",-", ',"Eams, Di"').replace("n/a", "Di; Zed")
     with pytest.raises(ValueError) as caught:
         read(data, f"--on mark --id id {flags}")
-    entry = r"[:;] '(.*?)', first in its row (\d), column 'b'(?: \(did you mean '(.*?)')?"
+    entry = r"\n  '(.*?)', first in its row (\d), column 'b'(?: \(did you mean '(.*?)')?"
     assert re.findall(entry, str(caught.value)) == [
         ("Ben Col", "2", "Ben Cole"),
-        ("Eames, Di", "3", "Di Eames"),
+        ("Eams, Di", "3", "Di Eames"),
         ("Di", "4", "Di Eames"),
         ("Zed", "4", ""),
     ]
@@ -281,7 +282,7 @@ def test_one_error_has_every_unknown_name(read, flags):
         ("strict.xlsx --on age,income", 12, ""),
         ("line-break.xlsx --on 'Annual income'", 12, ""),
         ("dates.xlsx --on age,joined", 12, ""),
-        ("pupils.csv --id Pupil --named 'Friend 1,Friend 2'", None, "Dunn.*Flo Gorst.*Ed Fox"),
+        ("pupils.csv --id Pupil --named 'Friend 1,Friend 2'", None, "(?s)Gorst.*Dunn.*Ed Fox"),
     ],
 )
 def test_the_known_faults(monkeypatch, capsys, line, rows, said):

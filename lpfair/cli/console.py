@@ -56,8 +56,8 @@ def library_call() -> Iterator[None]:
 
 # %% ../../nbs/cli/10_console.ipynb #80b85e7e
 def say(kind: str, message: object) -> None:
-    "Print one line on stderr."
-    line = "".join(c if c.isprintable() else " " for c in str(message))
+    "Print one message on stderr. Only a list takes more than a line."
+    line = "".join(c if c.isprintable() or c == "\n" else " " for c in str(message))
     print(f"lpfair: {kind}: {line}", file=sys.stderr)
 
 
@@ -73,17 +73,21 @@ class Console:
         "Whether someone is watching stderr."
         return sys.stderr.isatty()
 
+    def notify(self, notice: str) -> None:
+        "Say and keep a `notice`, unless it has been given."
+        if notice not in self.notices:
+            self.notices.append(notice)
+            say("warning", notice)
+
     @contextmanager
     def listening(self) -> Iterator[None]:
         "Say each `LpfairWarning` raised inside, once."
         from lpfair.errors import LpfairWarning
 
         def show(message: Any, category: type[Warning], *_: Any, **__: Any) -> None:
-            notice = as_flags(str(message))
-            if issubclass(category, LpfairWarning) and notice not in self.notices:
-                self.notices.append(notice)
-                say("warning", notice)
-            elif not issubclass(category, LpfairWarning) and sys.warnoptions:
+            if issubclass(category, LpfairWarning):
+                self.notify(as_flags(str(message)))
+            elif sys.warnoptions:
                 say(category.__name__, message)
 
         with warnings.catch_warnings():

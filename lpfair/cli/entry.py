@@ -15,7 +15,7 @@ from contextlib import ExitStack, redirect_stderr
 from pathlib import Path
 from traceback import walk_tb
 
-from .arguments import parse
+from .arguments import parse, unused
 from .console import Console, gentle_signals, library_call, say
 from ..experiments.reproduce import reproduce
 
@@ -32,6 +32,8 @@ def _dispatch(argv: Sequence[str]) -> None:
         if args.quiet:
             stack.enter_context(redirect_stderr(io.StringIO()))
         stack.enter_context(console.listening())
+        for notice in unused(args):
+            console.notify(notice)
         if args.command == "demo":
             from lpfair.cli.demo import story
 

@@ -12,9 +12,9 @@ from typing import Any
 
 from lpfair.cli.values import (
     add_list,
-    cluster_names,
     decimal_mark,
     delimiter,
+    name_list,
     number,
     number_or_auto,
     row_spans,
@@ -105,14 +105,21 @@ def rule_flags(parser: argparse.ArgumentParser, about: str) -> Any:
     add = group.add_argument
     add(
         "--names",
-        type=cluster_names,
+        type=name_list,
+        action="extend",
         metavar="A,B",
         help="the clusters' names, such as 3A,3B,3C (default: numbers from 0)",
     )
     add("--equal-sizes", action="store_true", help="sizes differ by at most one row")
     add("--min-size", type=number(int, 0), metavar="N", help="the fewest rows in a cluster")
     add("--max-size", type=number(int, 1), metavar="N", help="the most rows in a cluster")
-    add("--sizes", type=size_list, metavar="N,N", help="each cluster's size, such as 28,30,32")
+    add(
+        "--sizes",
+        type=size_list,
+        action="extend",
+        metavar="N,N",
+        help="each cluster's size, such as 28,30,32",
+    )
     add_list(
         group,
         "--balance",
@@ -194,6 +201,22 @@ def reading_flags(parser: argparse.ArgumentParser) -> None:
         metavar="ROWS",
         help="rows that are not data, such as 2,40-42. Totals, footnotes and a survey's "
         "question rows are skipped unless this is none",
+    )
+    add(
+        "--absent",
+        action="append",
+        default=[],
+        metavar="IDS",
+        help='leave out these rows, as in "Al Lee; Bo Kay", and choices of them. Needs --id',
+    )
+    add(
+        "--corrections",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="for misspelt names. If FILE does not exist, it is written with each unknown name "
+        "and our suggestion, and the command stops. Look it over in a spreadsheet, and run the "
+        "same command to apply it",
     )
     add("--sheet", metavar="NAME", help="the workbook's sheet (default: the one with the columns)")
     add(

@@ -16,7 +16,6 @@ from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 import lpfair
@@ -59,20 +58,18 @@ def _page(args: Namespace, loaded: Loaded, outcome: Outcome, console: Console) -
     settings = {"file": name}
     if not args.no_individuals:
         settings["command"] = shlex.join(["lpfair", *console.argv])
-        settings["rows are named by"] = str(
-            args.id or "their number in the file, as a spreadsheet shows it"
-        )
+        numbered = "their number in the file, as a spreadsheet shows it"
+        settings["rows are named by"] = ", ".join(args.id) or numbered
         settings |= {f"notice {n}": notice for n, notice in enumerate(console.notices, 1)}
-    left_out = np.setdiff1d(loaded.sheet.numbers, loaded.numbers).tolist()
     shown = loaded.names(args.on + args.similar)
     page: str = lpfair.html_report(
         outcome.result,
         loaded.table[shown] if shown else None,
         settings=settings,
         title=f"{_TITLES[args.command]} of {name}",
-        members=args.id is not None and not args.no_individuals,
+        members=bool(args.id) and not args.no_individuals,
         individuals=not args.no_individuals,
-        left_out=left_out,
+        left_out=list(loaded.left_out),
         previous=outcome.previous,
         unmet=outcome.unmet,
     )

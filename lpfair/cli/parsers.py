@@ -46,9 +46,17 @@ class _Formatter(argparse.RawDescriptionHelpFormatter):
         return textwrap.wrap(text, width, break_on_hyphens=False)  # a flag stays in one piece
 
 
+class _Noted(argparse.Action):
+    def __call__(self, _: Any, args: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        setattr(args, self.dest, value)
+        if flag:
+            vars(args).setdefault("typed", {}).setdefault(self.option_strings[0], []).append(value)
+
+
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, formatter_class=_Formatter, **options)
+        self.register("action", None, _Noted)
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message.removeprefix('argument ')}. See `{self.prog} --help`")
@@ -69,7 +77,13 @@ def _table_command(
         about = "the column that holds each row's cluster, as a number or a name"
         add("--labels", required=True, metavar="COLUMN", help=about)
     add("-k", "--clusters", type=number(int, 1), metavar="K", help=k)
-    add("--id", metavar="COLUMN", help="the column that holds each row's name or id")
+    add(
+        "--id",
+        action="append",
+        default=[],
+        metavar="COLUMN",
+        help='the column that holds each row\'s name or id; or several to join, as in "First,Last"',
+    )
     similarity_flags(parser, " (default: the --on columns)" * (name == "cluster"))
     requirement_flags(parser)
     return parser

@@ -8,7 +8,6 @@ __all__ = ['present_labels', 'read_rules', 'read_weights', 'find_row']
 # %% ../../nbs/cli/45_rules.ipynb #713b0fba
 from argparse import Namespace
 from collections.abc import Hashable, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -18,7 +17,6 @@ from .arguments import given
 from .flags import SIZE_FLAGS
 from .loading import Loaded
 from ..errors import listing, warn
-from ..io.columns import read_labels
 from ..io.names import Directory
 from ..io.sheets import name_rows
 
@@ -28,7 +26,7 @@ if TYPE_CHECKING:
 # %% ../../nbs/cli/45_rules.ipynb #ce6786c5
 def _clusters_in(args: Namespace, loaded: Loaded, column: str, known: Sequence[Any]) -> pd.Series:
     "The one of the `known` clusters that each cell of `column` names, or `None`."
-    cells = loaded.sheet.column(column).loc[loaded.numbers]
+    cells = loaded.cells(column)
 
     def look_up(names: Sequence[Any]) -> tuple[list[Any], dict[str, list[int]]]:
         directory, found = Directory(pd.Series(map(str, names)), args.also_missing), []
@@ -44,13 +42,18 @@ def _clusters_in(args: Namespace, loaded: Loaded, column: str, known: Sequence[A
     if strays and args.names and set(found) == {None}:
         found, left = look_up(range(len(known)))
         if not left:
-            warn(f"Column {cells.name!r} is read as numbers from 0, so 0 is {known[0]!r}")
+            number = next(known.index(name) for name in found if name is not None)
+            warn(
+                f"Column {cells.name!r} is read as numbers from 0, so {number} is "
+                f"{known[number]!r}. To get {known[0]!r}, type that name in the cell, or 0"
+            )
             strays = {}
     if strays:
         where = [f"{stray[:60]!r} in {name_rows(rows)}" for stray, rows in strays.items()]
         raise ValueError(
-            f"Column {cells.name!r} names no cluster with {'; '.join(where[:20])}. The clusters "
-            f"are {listing(known, 20)}. Correct or empty the cell, or list the clusters in --names"
+            f"Column {cells.name!r} names no cluster with {listing(where, 20, plain=True)}. "
+            f"The clusters are {listing(known, 20)}. Correct or empty the cell, or list the "
+            "clusters in --names"
         )
     return pd.Series(found, loaded.table.index, object, cells.name)
 
@@ -60,10 +63,8 @@ def present_labels(args: Namespace, loaded: Loaded) -> pd.Series:
     if args.command == "audit":
         labels = loaded.table[loaded.sheet.names[args.labels]]
     else:
-        spelling = loaded.types.spelling
-        dashes = replace(spelling, missing={*spelling.missing, "-", "--", "–", "—"})
-        labels = read_labels(loaded.sheet.column(args.labels), dashes).convert_dtypes()
-        labels = labels.reindex(loaded.numbers).set_axis(loaded.table.index)
+        labels = loaded.types.labels(loaded.cells(args.labels), args.names or ())
+        labels = loaded.aligned(labels.convert_dtypes())
     if args.names:
         labels = _clusters_in(args, loaded, args.labels, args.names)
     elif labels.isna().all():
@@ -82,10 +83,16 @@ def _check_sizes(args: Namespace, loaded: Loaded, k: int) -> None:
     rows = f"but there are {n:,} to place" + f" ({left_out:,} more are left out)" * bool(left_out)
     if args.sizes and sum(args.sizes) != n:
         raise ValueError(f"--sizes add up to {sum(args.sizes):,} rows, {rows}")
-    if args.min_size and (least := k * args.min_size) > n:
-        raise ValueError(f"--min-size {args.min_size} in {k} clusters takes {least:,} rows, {rows}")
-    if args.max_size and (most := k * args.max_size) < n:
-        raise ValueError(f"--max-size {args.max_size} in {k} clusters holds {most:,} rows, {rows}")
+    fewest, most = -(-n // (args.max_size or n)), n // (args.min_size or 1)
+    if k > most and args.min_size:
+        fault = f"--min-size {args.min_size} in {k} clusters takes {k * args.min_size:,} rows"
+    elif k < fewest:
+        fault = f"--max-size {args.max_size} in {k} clusters holds {k * args.max_size:,} rows"
+    else:
+        return
+    fit = f"-k {min(max(k, fewest), most)}" + ", with as many --names" * bool(args.names)
+    advice = f"Use {fit}, or other sizes" if fewest <= most else "No -k fits those sizes"
+    raise ValueError(f"{fault}, {rows}. {advice}")
 
 
 def _balanced(loaded: Loaded, names: Sequence[str]) -> pd.DataFrame:
@@ -115,6 +122,10 @@ def read_rules(
     if args.pin:
         known = range(k) if labels is None else lpfair.Rules().clusters_of(labels, k)
         pinned = _clusters_in(args, loaded, args.pin, args.names or known).dropna().to_dict()
+        if not pinned:
+            warn(
+                f"Column {loaded.sheet.names[args.pin]!r} names no cluster, so --pin has no effect"
+            )
     return lpfair.Rules(
         size_min=args.sizes or args.min_size,
         size_max=args.sizes or args.max_size,
@@ -146,11 +157,13 @@ def read_weights(args: Namespace, loaded: Loaded) -> pd.Series | None:
 def find_row(args: Namespace, loaded: Loaded, flag: str, typed: str) -> Hashable:
     "The label of the row that was `typed` after `flag`."
     index = loaded.table.index
-    directory = Directory(index.astype(str).to_series())
+    directory = loaded.directory or Directory(index.astype(str).to_series())
     if rows := directory.one(typed).rows:
-        label: Hashable = index.tolist()[rows[0]]
+        label: Hashable = directory.ids.iloc[rows[0]] if args.id else index.tolist()[rows[0]]
+        if label not in index:
+            raise ValueError(f"{flag}: {label!r} is left out ({loaded.left_out[label]})")
         return label
-    if args.id is None:
+    if not args.id:
         raise ValueError(
             f"{flag}: no row that is used has the number {typed!r}; they run from {index[0]} to "
             f"{index[-1]}. To ask by name, add --id COLUMN"

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['name_list', 'add_list', 'number', 'number_or_auto', 'row_spans', 'delimiter', 'scale_steps', 'decimal_mark',
-           'size_list', 'cluster_names']
+           'size_list']
 
 # %% ../../nbs/cli/20_values.ipynb #5c3df3bd
 import argparse
@@ -90,14 +90,6 @@ def scale_steps(value: str) -> tuple[str, list[str]]:
 def decimal_mark(value: str) -> str:
     return {"point": ".", "dot": ".", "comma": ","}.get(value.lower(), value)
 
-# %% ../../nbs/cli/20_values.ipynb #a2fe71c3
+# %% ../../nbs/cli/20_values.ipynb #8cb3c6ec
 def size_list(value: str) -> list[int]:
     return [number(int, 1)(size) for size in name_list(value)]
-
-
-def cluster_names(value: str) -> list[str]:
-    names = name_list(value)
-    folded = [name.casefold() for name in names]
-    if twice := [name for name in names if folded.count(name.casefold()) > 1]:
-        raise argparse.ArgumentTypeError(f"two clusters are called {twice[0]!r}")
-    return names

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ..errors import listing, warn
+from .columns import are_classes
 from .grids import fold, text, tidy
 from .sheets import name_rows
 
@@ -101,9 +102,9 @@ SCALES = [_between(*pair.split()) for pair in OPPOSITES.split(",")] + [
 
 def _as_scale(values: Sequence[str]) -> list[str]:
     "Most of `values` in the order of a known scale, or none."
-    bands = {v: re.match(r"(?i)(under |less than |< ?)?\D?(\d[\d,]*)(?:\b|k)", v) for v in values}
+    bands = {v: re.match(r"(?i)(under |less than |< ?)?\W?(\d[\d,]*)(?:\b|k)", v) for v in values}
     orders = [{v: 2 * int(m[2].replace(",", "")[:18]) - bool(m[1]) for v, m in bands.items() if m}]
-    if len(set(orders[0].values())) < len(orders[0]) or len(values) > 12:
+    if len(set(orders[0].values())) < len(orders[0]) or len(values) > 12 or are_classes(values):
         orders = []
     orders += [{v: scale.index(fold(v)) for v in values if fold(v) in scale} for scale in SCALES]
     order = max(orders, key=len)
@@ -131,8 +132,8 @@ def _as_codes(values: Sequence[str]) -> str | None:
     return pairs[0] if len(pairs) > 1 and all(re.fullmatch(r"\d", v) for v in rest) else None
 
 
-def suggest_flags(cells: pd.Series, typed: pd.Series) -> None:
-    "Warn if `cells`, which were read as `typed`, look like a scale or like several answers."
+def suggest_flags(cells: pd.Series, typed: pd.Series, in_order: bool = True) -> None:
+    "Warn if `cells`, read as `typed`, look like several answers, or a scale that is `in_order`."
     values = cells.loc[typed.index[:5000]].map(text).unique().tolist()
     name = str(cells.name)
     is_words = isinstance(typed.dtype, pd.CategoricalDtype)
@@ -141,7 +142,7 @@ def suggest_flags(cells: pd.Series, typed: pd.Series) -> None:
             f"Column {name!r} seems to list several answers, as in {example[:60]!r}, but each cell "
             f"is read as one value. To read them as sets, use --multiple {shlex.quote(_item(name))}"
         )
-    elif is_words and (steps := _as_scale(typed.cat.categories[:100].tolist())):
+    elif is_words and in_order and (steps := _as_scale(typed.cat.categories[:100].tolist())):
         flag = shlex.quote(f"{name}={','.join(map(_item, steps))}")
         warn(
             f"Column {name!r} looks like a scale, but its steps are read as equally far from one "

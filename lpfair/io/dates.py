@@ -7,6 +7,8 @@ __all__ = ['MONTH', 'DAY', 'YEAR', 'DATE', 'CLEAR', 'ORDERS', 'read_dates']
 
 # %% ../../nbs/io/42_dates.ipynb #13cd7e0e
 import re
+from contextlib import suppress
+from datetime import datetime
 
 import pandas as pd
 
@@ -33,13 +35,13 @@ def _days(dates: pd.Series, order: str) -> pd.Series:
     distinct = pd.Series(dates.unique())
     words = distinct.str.replace(r"(?i)(?<=\d)(st|nd|rd|th)|(?<=[a-z]{3})[a-z]+", "", regex=True)
     words = words.str.replace(r"[-/., ]+", " ", regex=True)
-    days = pd.Series(None, words.index, dtype=object)
+    days: dict[str, str] = {}
     for layout in CLEAR + ORDERS[order]:
-        read = pd.to_datetime(words[days.isna()], format=layout, errors="coerce").dropna()
-        days[read.index] = read.dt.strftime("%Y-%m-%d")
-        if days.notna().all():
-            break
-    return dates.map(dict(zip(distinct, days, strict=True)))
+        for typed, word in zip(distinct, words, strict=True):
+            if typed not in days:
+                with suppress(ValueError):  # pandas 2 would know no year past 2262
+                    days[typed] = datetime.strptime(word, layout).date().isoformat()
+    return dates.map(days.get).astype(object)
 
 
 def _settle(dates: pd.Series, order: str | None) -> pd.Series:
@@ -74,7 +76,7 @@ def read_dates(texts: pd.Series, order: str | None = None) -> pd.Series:
         for part in zip(*parts.values(), strict=True)
     )
     days = _settle(dates, order).dropna()
-    stamps = days.astype(object) + " " + times[days.index]
+    stamps = "2000-01-01 " + times[days.index]
     moments = pd.to_datetime(stamps, format="ISO8601", errors="coerce", utc=True)
     if (rest := moments.isna()).any():
         others = pd.to_datetime(stamps[rest].str.upper(), format="mixed", errors="coerce", utc=True)
@@ -86,4 +88,9 @@ def read_dates(texts: pd.Series, order: str | None = None) -> pd.Series:
             f"{dates[row]!r} in row {row} is {days[row]}. If that is wrong, use --date-order, "
             "or write the years in full"
         )
-    return moments.dt.tz_localize(None).reindex(texts.index).rename(texts.name)
+    clock = (moments.dt.tz_localize(None) - pd.Timestamp("2000-01-01")).dt.as_unit("us")
+    return (
+        (pd.Series(days.to_numpy().astype("datetime64[us]"), days.index) + clock)
+        .reindex(texts.index)
+        .rename(texts.name)
+    )

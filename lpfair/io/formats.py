@@ -9,10 +9,12 @@ __all__ = ['UNREAD', 'open_grid']
 import re
 from collections.abc import Sequence
 
+from ..errors import warn
 from .charsets import to_utf8
 from .delimited import split_lines, text_grid
 from .files import read_bytes
 from .grids import Grid
+from .own_files import is_own, own_delimiter
 from .parquet import parquet_grid
 from .workbooks import OLD_WORKBOOK, ZIP, workbook_grid
 
@@ -37,12 +39,19 @@ def open_grid(
     for start, what in UNREAD.items():
         if data.startswith(start):
             raise ValueError(f"{name} is {what}")
-    if data.startswith((ZIP, OLD_WORKBOOK)):
-        return split_lines(workbook_grid(data, name, names, sheet), names)
+    is_workbook = data.startswith((ZIP, OLD_WORKBOOK))
+    if is_workbook or (data.startswith(b"PAR1") and b"\0" in data[:1000]):
+        if delimiter:
+            warn(f"--delimiter has no effect, since {name} is not a text file")
+        if is_workbook:
+            return split_lines(workbook_grid(data, name, names, sheet), names)
+        grid = parquet_grid(data, name)
+        if sheet is None or is_own(grid.top[1]):
+            return grid
+    elif own := own_delimiter(data):
+        delimiter, encoding, sheet = own, "utf-8", None
     if sheet is not None:
         raise ValueError(f"--sheet is for workbooks, and {name} is not one")
-    if data.startswith(b"PAR1") and b"\0" in data[:1000]:
-        return parquet_grid(data, name)
     head = data[:4000]
     if len(re.findall(rb"[\x01-\x03\x0e-\x19]", head)) > len(head) / 25 and b"\n\0" not in head:
         raise ValueError(

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SUSPECT', 'MOST_XLSX_ROWS', 'MOST_XLSX_CHARACTERS', 'PLAIN', 'NOT_XML', 'ESCAPED', 'new_names', 'is_formula',
-           'check_format', 'write_table']
+           'check_format', 'write_rows', 'write_table']
 
 # %% ../../nbs/io/90_output.ipynb #2163a916
 import csv
@@ -22,6 +22,7 @@ import pandas as pd
 from ..errors import listing, warn
 from .grids import MOST_COLUMNS, Row, Styled, bare, fold, text
 from .numerals import is_number
+from .own_files import LEFT_OUT, SHEET
 from .parquet import need_pyarrow
 from .sheets import Sheet
 
@@ -37,9 +38,10 @@ def new_names(header: Sequence[str], names: Sequence[str]) -> list[str]:
 def _extended(sheet: Sheet, added: pd.DataFrame) -> Iterator[Row]:
     "The header and the rows, each followed by its line of `added`, which is on row numbers."
     yield [*sheet.header, *added.columns]
-    lines, nothing = added.itertuples(index=False, name=None), ("",) * added.shape[1]
-    for row, has_line in zip(sheet.rows(), pd.Index(sheet.numbers).isin(added.index), strict=True):
-        yield [*row, *(next(lines) if has_line else nothing)]
+    cells = added.astype(object).reindex(sheet.numbers)
+    lines = cells.where(cells.notna(), "").itertuples(index=False, name=None)
+    for row, line in zip(sheet.rows(), lines, strict=True):
+        yield [*row, *line]
 
 # %% ../../nbs/io/90_output.ipynb #cbeac265
 SUSPECT = re.compile(r"\0\s*(?:[+=@]|-(?!\d+\.?\d*(?:\0|\Z)))")
@@ -64,9 +66,9 @@ class _Lines:
         self.file.write(line[:-2] + "\n")
 
 
-def _write_text(rows: Iterable[Row], path: Path, delimiter: str, escape: bool) -> None:
-    escaped = []
-    with path.open("w", encoding="utf-8", newline="") as file:
+def _write_text(rows: Iterable[Row], path: Path, suffix: str, escape: bool, encoding: str) -> None:
+    escaped, delimiter = [], "\t" if suffix == ".tsv" else ","
+    with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(_Lines(file), delimiter=delimiter, lineterminator="\r\n")
         for row in rows:
             cells = [cell if type(cell) is str else text(cell) for cell in row]
@@ -101,11 +103,32 @@ def _has_xlsx_value(cell: Any) -> bool:
     return isinstance(value, float) and math.isfinite(value)
 
 
-def _xlsx_cell(page: Any, value: Any, from_text: bool) -> Any:
+def _as_number(cell: Any, delimiter: str) -> Any:
+    "A cell of a text file, as a number if that looks and reads the same."
+    if not (isinstance(cell, str) and len(cell) <= 15 and (match := PLAIN.fullmatch(cell))):
+        return cell
+    if delimiter != "," and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell):
+        return cell
+    return Styled(float(cell), "0." + "0" * (len(match[1]) - 1) if match[1] else "0")
+
+
+def _spaces(typed: str) -> Any:
+    "A cell of nothing but spaces, which openpyxl would not mark as to be kept."
+    from openpyxl.cell.rich_text import CellRichText
+
+    class Kept(CellRichText):
+        def to_tree(self) -> Any:
+            tree = super().to_tree()
+            for run in tree.iter("t"):
+                run.set("{http://www.w3.org/XML/1998/namespace}space", "preserve")
+            return tree
+
+    return Kept(typed)
+
+
+def _xlsx_cell(page: Any, value: Any) -> Any:
     from openpyxl.cell import WriteOnlyCell
 
-    if from_text and isinstance(value, str) and len(value) <= 15 and (m := PLAIN.fullmatch(value)):
-        value = Styled(float(value), "0." + "0" * (len(m[1]) - 1) if m[1] else "0")
     if _has_xlsx_value(value):
         if isinstance(held := bare(value), float):  # openpyxl would round it to 16 digits
             cell = WriteOnlyCell(page, text(held))
@@ -117,8 +140,10 @@ def _xlsx_cell(page: Any, value: Any, from_text: bool) -> Any:
             cell.number_format = value.format
         return cell
     typed = ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", text(value))
-    if len(typed) > MOST_XLSX_CHARACTERS:
+    if len(typed.encode("utf-16-le", "replace")) > 2 * MOST_XLSX_CHARACTERS:
         raise ValueError(f"The cell {typed[:30]!r}... is too long for xlsx; write CSV instead")
+    if typed.isspace():
+        return WriteOnlyCell(page, _spaces(typed))
     if not typed.startswith(("=", "#", "+", "-", "@")):
         return typed or None
     cell = WriteOnlyCell(page, typed)
@@ -126,12 +151,10 @@ def _xlsx_cell(page: Any, value: Any, from_text: bool) -> Any:
     return cell
 
 
-def _write_xlsx(rows: Iterable[Row], path: Path, from_text: bool) -> None:
-    import openpyxl
+def _add_tab(book: Any, title: str, rows: Iterable[Row], delimiter: str | None) -> None:
     from openpyxl.utils import get_column_letter
 
-    book = openpyxl.Workbook(write_only=True)
-    page = book.create_sheet("clusters")
+    page = book.create_sheet(title)
     page.freeze_panes = "A2"
     rows = iter(rows)
     first = list(itertools.islice(rows, 100))
@@ -140,9 +163,20 @@ def _write_xlsx(rows: Iterable[Row], path: Path, from_text: bool) -> None:
         page.column_dimensions[get_column_letter(place)].width = min(max(width + 2, 9), 40)
     try:
         for number, row in enumerate(itertools.chain(first, rows)):
-            page.append([_xlsx_cell(page, value, from_text and number > 0) for value in row])
+            cells = (_as_number(cell, delimiter) for cell in row) if delimiter and number else row
+            page.append([_xlsx_cell(page, cell) for cell in cells])
     finally:
         page.close()
+
+
+def _write_xlsx(
+    tabs: Iterable[tuple[str, Iterable[Row]]], path: Path, delimiter: str | None
+) -> None:
+    import openpyxl
+
+    book = openpyxl.Workbook(write_only=True)
+    for title, rows in tabs:
+        _add_tab(book, title, rows, delimiter)
     book.save(path)
 
 # %% ../../nbs/io/90_output.ipynb #845d9e18
@@ -170,7 +204,7 @@ def check_format(name: str, sheet: Sheet | None = None) -> None:
         raise ValueError(f"-o cannot write {suffix}; end the name in .csv, .tsv, .xlsx or .parquet")
     if suffix == ".parquet":
         need_pyarrow()
-    large = sheet and (len(sheet.numbers) >= MOST_XLSX_ROWS or len(sheet.header) > MOST_COLUMNS - 4)
+    large = sheet and (len(sheet.numbers) >= MOST_XLSX_ROWS or len(sheet.header) > MOST_COLUMNS - 8)
     if suffix == ".xlsx" and large:
         raise ValueError(
             f"An xlsx sheet holds {MOST_XLSX_ROWS:,} rows and {MOST_COLUMNS:,} columns, too few "
@@ -178,10 +212,24 @@ def check_format(name: str, sheet: Sheet | None = None) -> None:
         )
 
 
+def write_rows(rows: Iterable[Row], path: Path, suffix: str) -> None:
+    "Write `rows` of text for a spreadsheet to open. CSV starts with the mark that says UTF-8."
+    if suffix.lower() == ".xlsx":
+        _write_xlsx([("Sheet1", rows)], path, None)
+    else:
+        _write_text(rows, path, suffix.lower(), True, "utf-8-sig")
+
+
 def write_table(
-    sheet: Sheet, added: pd.DataFrame, path: Path, suffix: str = ".csv", escape: bool = True
+    sheet: Sheet,
+    added: pd.DataFrame,
+    path: Path,
+    suffix: str = ".csv",
+    escape: bool = True,
 ) -> None:
     "Write `sheet` with the columns `added`, which are on its row numbers, as `suffix` says."
+    if not (marks := sheet.reasons).items() <= sheet.marks.items():
+        added = added.astype(object).reindex(sheet.numbers).assign(**{LEFT_OUT: pd.Series(marks)})
     names = new_names(sheet.header, list(added.columns))
     if renamed := [new for new, old in zip(names, added.columns, strict=True) if new != old]:
         warn(f"The input's own columns keep their names, so the output adds {listing(renamed)}")
@@ -189,6 +237,6 @@ def write_table(
     if suffix == ".parquet":
         _write_parquet(sheet, added, path)
     elif suffix == ".xlsx":
-        _write_xlsx(_extended(sheet, added), path, from_text=sheet.grid.delimiter is not None)
+        _write_xlsx([(SHEET, _extended(sheet, added))], path, sheet.grid.delimiter)
     else:
-        _write_text(_extended(sheet, added), path, "\t" if suffix == ".tsv" else ",", escape)
+        _write_text(_extended(sheet, added), path, suffix, escape, "utf-8")

@@ -10,15 +10,15 @@ import re
 from array import array
 from bisect import bisect_left, bisect_right
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..errors import check_columns, listing, warn
+from ..errors import check_columns, collected_warnings, listing, warn
 from .files import check_size
 from lpfair.io.grids import (
     MOST_COLUMNS,
@@ -35,7 +35,24 @@ from lpfair.io.grids import (
     tidy,
 )
 from .headers import JOINT, expand, full_name, is_second_row, join_rows, needs_first_row
-from .margins import MOST_NOTES, caption_rows, is_subtotal, note_rows, total_rows
+from lpfair.io.margins import (
+    MOST_NOTES,
+    caption_rows,
+    dummy_rows,
+    is_subtotal,
+    note_rows,
+    total_rows,
+)
+from lpfair.io.own_files import (
+    ABSENT,
+    INCOMPLETE,
+    LEFT_OUT,
+    MARK,
+    NOT_DATA,
+    SKIPPED,
+    is_own,
+    latest,
+)
 from ..runtime.arrays import Ints
 
 # %% ../../nbs/io/50_sheets.ipynb #f4cf2a12
@@ -89,6 +106,8 @@ def _header(
     if not grid.top:
         raise ValueError(f"{grid.name} is empty")
     check_size(grid.name, max(map(len, grid.top.values())), MOST_COLUMNS, "columns")
+    if is_own(grid.top.get(1, [])):
+        return _Header(1, list(map(text, grid.top[1])))
     if number == 0:
         widths = [len(row) for row in grid.top.values()]
         width = max(widths, key=widths.count) if grid.delimiter else max(widths)
@@ -111,9 +130,13 @@ def _header(
 
 def _places(grid: Grid, head: _Header, names: Sequence[str]) -> dict[str, int]:
     number, header, parts = head
-    meant = {name: expand(name, parts) for name in names}
+    if is_own(header):  # two rows of header have become one
+        parts = [tuple(name.split(JOINT, 1)) for name in header]
+    whole = set() if head.parts else set(map(fold, header))
+    meant = {name: name if fold(name) in whole else expand(name, parts) for name in names}
+    numbered = number == 0 or header[0] == "column1"
     try:
-        places = {name: locate(meant[name], header, numbered=number == 0) for name in names}
+        places = {name: locate(meant[name], header, numbered) for name in names}
     except ValueError as error:
         words = {fold(name) for name in names if not is_position(name)}
         if number == 0 or words & {*map(fold, header)} or grid.parquet or parts:
@@ -127,7 +150,7 @@ def _places(grid: Grid, head: _Header, names: Sequence[str]) -> dict[str, int]:
         if len(header) == 1 and grid.delimiter:
             hint += ". If cells run together, name what parts them with --delimiter"
         raise ValueError(f"{error}. If row {number} is not the header, {hint}") from None
-    if number and grid.delimiter and all(map(is_position, names)):
+    if not numbered and grid.delimiter and all(map(is_position, names)):
         warn(f"Row {number} is read as the header. If it is data, use --no-header")
     return places
 
@@ -174,12 +197,22 @@ class Sheet:
     data: Any  # a mask of those that are data
     names: dict[str, str]  # each name as asked for, and as the file spells it
     cells: dict[str, Any]
+    reasons: Mapping[int, str] = field(default_factory=dict)  # why each other row is not data
+    marks: Mapping[int, str] = field(default_factory=dict)  # those that the file itself gives
 
-    def column(self, name: str) -> pd.Series:
-        "The data cells of a wanted column, on their row numbers."
-        index = pd.Index(self.numbers[self.data], name="row")
-        cells = self.cells[self.names[name]][self.data].astype(object)
+    def column(self, name: str, rows: Any = None) -> pd.Series:
+        "The data cells of a wanted column on their row numbers, or those of the numbered `rows`."
+        places = self.data if rows is None else np.searchsorted(self.numbers, rows)
+        index = pd.Index(self.numbers[places], name="row")
+        cells = self.cells[self.names[name]][places].astype(object)
         return pd.Series(cells, index, dtype=object, name=self.names[name])
+
+    def without(self, rows: Collection[int], reason: str) -> "Sheet":
+        "The sheet with the numbered `rows` left out, for this `reason`."
+        data = self.data & ~np.isin(self.numbers, list(rows))
+        if not data.any():
+            raise ValueError(f"{self.grid.name} has no rows of data left")
+        return replace(self, data=data, reasons={**dict.fromkeys(rows, reason), **self.reasons})
 
     def rows(self) -> Iterator[Row]:
         "Each row of `numbers`, as wide as the header."
@@ -227,28 +260,68 @@ class _Pass:
 
 # %% ../../nbs/io/50_sheets.ipynb #00b5e0df
 def _not_data(
-    seen: _Pass, first: dict[int, Row], captions: list[int], wanted: Callable[[int], bool]
+    seen: _Pass, first: dict[int, Row], captions: list[int], gone: Collection[int], placed: Any
 ) -> list[int]:
-    "The rows that are not data, each named in a warning if it is among the `wanted`."
-    last = {number: row for number, row in seen.last.items() if wanted(number)}
+    "The rows that are not data, each named in a warning: none that is `gone` or was `placed`."
+
+    def wanted(number: int) -> bool:
+        return number not in gone and not placed[np.searchsorted(seen.numbers, number)]
+
+    last = {number: row for number, row in seen.last.items() if number not in gone}
     notes = note_rows(last, first)
     rest = {number: row for number, row in last.items() if number not in notes}
-    kinds = {"questions or units": captions, "totals": total_rows(rest, first), "a note": notes}
+    kinds = {
+        "questions, units or maximum marks": captions,
+        "a test account": dummy_rows(rest),
+        "totals": total_rows(rest, first),
+        "a note": notes,
+    }
+    kinds = {kind: list(filter(wanted, rows)) for kind, rows in kinds.items()}
     for kind, rows in kinds.items():
-        if rows := list(filter(wanted, rows)):
+        if rows:
             start = next(filter(None, map(tidy, (first | seen.last)[rows[0]])))
             looks, it = ("looks", "it") if len(rows) == 1 else ("look", "them")
             warn(
                 f"{name_rows(rows).capitalize()} ({start[:60]!r}) {looks} like {kind}, and will "
                 f"be left out; --skip-rows none keeps {it}"
             )
-    if repeats := [number for number in seen.repeats if number not in captions]:
+    if repeats := [number for number in seen.repeats if number not in captions and wanted(number)]:
         warn(f"The header is repeated in {name_rows(repeats)}, left out of the clustering")
     left_out = [number for rows in (*kinds.values(), repeats) for number in rows]
     sums = [number for number in seen.subtotals if wanted(number) and number not in left_out]
     if 0 < len(sums) <= len(seen.numbers) / 2:
         warn(f"There may be subtotals in {name_rows(sums)}. If so, leave them out with --skip-rows")
     return left_out
+
+
+def _skipped(
+    numbers: Ints, skip: Sequence[range], marks: Mapping[int, str], placed: Any
+) -> list[int]:
+    "Those of `numbers` that `skip` means. A row that it meant in an earlier file is among `marks`."
+    found = (MARK.fullmatch(mark) for mark in marks.values())
+    done, asked = [int(m[2]) for m in found if m and m[2]], np.zeros(len(numbers), bool)
+    for span in skip:
+        inside = (numbers >= span.start) & (numbers < span.stop)
+        if not (inside.any() or any(number in span for number in done)):
+            rows = f"{span.start}" + f"-{span[-1]}" * (len(span) > 1)
+            warn(
+                f"--skip-rows {rows} has no effect: the data is in rows {numbers[0]} to "
+                f"{numbers[-1]}, less any that are blank"
+            )
+        asked |= inside
+    asked &= ~np.isin(numbers, list(marks))
+    if len(moved := numbers[asked & np.isin(numbers, done)]):
+        warn(
+            f"--skip-rows is not applied to {name_rows(moved)} again: what stood there in the "
+            "first sheet has moved, and is marked as left out"
+        )
+    asked &= ~np.isin(numbers, done)
+    if len(lost := numbers[asked & placed]):
+        warn(
+            f"--skip-rows leaves out {name_rows(lost)}, which lpfair placed when it wrote this "
+            "file. Rows may have other numbers here than in the first sheet"
+        )
+    return list(numbers[asked].tolist())
 
 
 def _check_widths(seen: _Pass, data: Ints, columns: int, delimiter: str) -> None:
@@ -284,33 +357,64 @@ def _fill_unticked(cells: Any, data: Any, name: str) -> None:
         cells[blank] = f"not {tidy(ticks[0])}" if (ticks == ticks[0]).all() else ""
 
 
+def _own_marks(seen: _Pass, fair: int | None, left_out: int | None) -> tuple[Any, dict[int, str]]:
+    "A mask of the rows that lpfair placed in an output file, and its marks on the others."
+    placed = np.zeros(len(seen.numbers), bool) if fair is None else seen.cells[fair] != ""
+    if left_out is None:
+        return placed, {}
+    rows = np.flatnonzero((seen.cells[left_out] != "") & ~placed)
+    typed = {int(seen.numbers[row]): fold(seen.cells[left_out][row]) for row in rows}
+    return placed, {number: mark for number, mark in typed.items() if MARK.fullmatch(mark)}
+
+
 def read_sheet(
     grid: Grid,
     names: Sequence[str],
     header_row: int | None = None,
     skip: Sequence[range] | None = None,
+    retry: Collection[str] = (),
 ) -> Sheet:
     """The columns `names` of the table in `grid`.
 
     `header_row` is found if it is `None`, and is 0 for no header. The rows in `skip` are not data;
-    an empty list also keeps those that look like questions, totals or notes."""
+    an empty list also keeps those that look like questions, totals or notes. Rows that an earlier
+    run marked as left out stay out, unless the mark is in `retry`."""
     head = _header(grid, names, header_row, skip)
     places = _places(grid, head, names)
+    own = [latest(head.names, "fair") if is_own(head.names) else None, latest(head.names, LEFT_OUT)]
     first = dict(islice(body(grid, head.number), 100))
-    is_sought = head.number and skip != [] and not _in(min(first, default=0), skip)
-    captions = caption_rows(head.names, first) if is_sought else []
+    with collected_warnings() as doubts:
+        captions = caption_rows(head.names, first) if head.number and skip != [] else []
     echoes = [grid.top[head.number - 1], grid.top[head.number]] if head.parts else [head.names]
-    seen = _Pass(grid, head, [*places.values()], echoes + [first[n] for n in captions])
-    data = np.ones(len(seen.numbers), bool)
-    for span in skip or []:
-        data &= (seen.numbers < span.start) | (seen.numbers >= span.stop)
+    used = [*places.values(), *(place for place in own if place is not None)]
+    seen = _Pass(grid, head, used, echoes + [first[n] for n in captions])
+    if not first:
+        raise ValueError(f"{grid.name} has no rows of data")
+    placed, marks = _own_marks(seen, *own)
+    reasons = {number: mark for number, mark in marks.items() if mark not in retry}
+    for reason in (NOT_DATA, SKIPPED, ABSENT, INCOMPLETE):
+        if rows := [number for number, mark in reasons.items() if mark.startswith(reason)]:
+            warn(
+                f"Column {head.names[own[1] or 0]!r} still says {reason!r} of {name_rows(rows)}. "
+                "To have a row placed, empty its cell there"
+            )
+    if skip:
+        with collected_warnings():
+            margins = set(_not_data(seen, first, captions, (), placed))
+        for number in _skipped(seen.numbers, skip, marks, placed):
+            reasons[number] = f"{NOT_DATA if number in margins else SKIPPED} (row {number})"
+    if min(first) in reasons or placed[0]:
+        captions, doubts = [], []
+    for doubt in doubts:
+        warn(doubt)
     if skip != []:
-        data &= ~np.isin(seen.numbers, _not_data(seen, first, captions, lambda n: not _in(n, skip)))
+        reasons |= dict.fromkeys(_not_data(seen, first, captions, reasons, placed), NOT_DATA)
+    data = ~np.isin(seen.numbers, list(reasons))
     if grid.delimiter:
         _check_widths(seen, seen.numbers[data], len(head.names), grid.delimiter)
     if not data.any():
         raise ValueError(f"{grid.name} has no rows of data")
-    cells = {tidy(head.names[place]): column for place, column in seen.cells.items()}
+    cells = {tidy(head.names[place]): seen.cells[place] for place in places.values()}
     for name, column in cells.items():
         if not grid.delimiter:
             _check_formulas(column[data], seen.numbers[data], name, grid.name)
@@ -318,4 +422,4 @@ def read_sheet(
     width = max([_width(head.names), *seen.long.values()])
     spelt = {name: tidy(head.names[place]) for name, place in places.items()}
     header = (head.names + [""] * width)[:width]
-    return Sheet(grid, head.number, header, seen.numbers, data, spelt, cells)
+    return Sheet(grid, head.number, header, seen.numbers, data, spelt, cells, reasons, marks)

@@ -15,6 +15,7 @@ from .calamine import Page, read_pages
 from .files import MOST_BYTES, check_size, parsing
 from .grids import Grid, find_header, first_rows
 from .ods import complete_ods
+from .own_files import SHEET
 from .xlsx import complete_xlsx
 
 # %% ../../nbs/io/35_workbooks.ipynb #e048ef29
@@ -57,6 +58,9 @@ def workbook_grid(
     with parsing(name, "a workbook"):
         titles = read_pages(data, size, sheet)
     pages = {title: page for title, page in titles.items() if page is not None}
+    if sheet not in (None, SHEET) and not pages and next(iter(titles), None) == SHEET:
+        warn(f"{name} has no sheet {sheet!r}, so {SHEET!r}, which lpfair wrote, is read")
+        return workbook_grid(data, name, names, SHEET)
     if sheet is not None and not pages:
         raise ValueError(f"{name} has no sheet {sheet!r}. Its sheets are {listing(titles, 20)}")
     title = _choose(pages, name, names) if sheet is None else min(pages, key=lambda t: t != sheet)

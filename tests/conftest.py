@@ -1,0 +1,20 @@
+"""Fixtures that several files of tests share."""
+
+import shlex
+
+import pytest
+
+from lpfair.cli import main
+
+
+@pytest.fixture
+def lpfair(capsys, tmp_path, monkeypatch):
+    """Runs a command line in an empty folder, checks its status, and returns what it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, status=0):
+        found, printed = main(shlex.split(line)), capsys.readouterr()
+        assert found == status, printed.err
+        return printed
+
+    return run
