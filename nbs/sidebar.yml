@@ -154,12 +154,14 @@ website:
       - io/44_numerals.ipynb
       - io/46_headers.ipynb
       - io/48_margins.ipynb
+      - io/49_own_files.ipynb
       - io/50_sheets.ipynb
       - io/65_columns.ipynb
       - io/70_answers.ipynb
       - io/75_names.ipynb
-      - io/80_edges.ipynb
       - io/90_output.ipynb
+      - io/92_corrections.ipynb
+      - io/95_edges.ipynb
     - section: 'Inside: the command'
       contents:
       - cli/10_console.ipynb
@@ -168,6 +170,8 @@ website:
       - cli/28_help.ipynb
       - cli/30_parsers.ipynb
       - cli/32_arguments.ipynb
+      - cli/38_column_types.ipynb
+      - cli/39_roster.ipynb
       - cli/40_loading.ipynb
       - cli/45_rules.ipynb
       - cli/50_calling.ipynb

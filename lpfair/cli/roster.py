@@ -54,11 +54,12 @@ def read_roster(args: Namespace, sheet: Sheet, columns: Sequence[str]) -> tuple[
             name = [*named.unknown, typed][0]
             raise ValueError(f"--absent: no row has the id {name!r}{everyone.hint(name)}")
         sheet = sheet.without(everyone.ids.index[list(named.rows)].tolist(), ABSENT)
-    ids = read_ids(join_ids([sheet.column(name) for name in columns]))
-    away = join_ids([sheet.column(name, _away(sheet)) for name in columns]).drop_duplicates()
-    if len(away):
-        away = away[~away.map(loose).isin({"", *map(loose, ids)})]
-    return sheet, _directory(args, sheet, columns, [*ids.index, *away.index])
+    directory = _directory(args, sheet, columns, None)
+    ids = read_ids(directory.ids)
+    if not (away := join_ids([sheet.column(name, _away(sheet)) for name in columns])).empty:
+        away = away[~away.map(loose).isin({"", *map(loose, ids)})].drop_duplicates()
+        directory = _directory(args, sheet, columns, [*ids.index, *away.index])
+    return sheet, directory
 
 # %% ../../nbs/cli/39_roster.ipynb #d4a28716
 _FOR_CODES = {"named": "keep-together", "together": "keep-together", "apart": "split-up"}

@@ -29,16 +29,19 @@ def read_names(
     cells: pd.Series, directory: Directory, corrections: Corrections, file: str
 ) -> list[tuple[int, ...]]:
     "For each of the `cells` of `file`, which are on rows of `directory`, the rows it names."
-    ids = directory.ids.reindex(cells.index, fill_value="")
-    return [
-        corrections.rows(directory, directory.several(cell), Place(file, row, str(cells.name), by))
-        for row, cell, by in zip(cells.index, cells, ids, strict=True)
-    ]
+    ids, found = directory.ids.reindex(cells.index, fill_value=""), list[tuple[int, ...]]()
+    for row, cell, by in zip(cells.index.tolist(), cells.tolist(), ids.tolist(), strict=True):
+        if cell in directory.rows:  # as most cells of a long file are
+            found.append((directory.rows[cell],))
+        else:
+            place = Place(file, row, str(cells.name), by)
+            found.append(corrections.rows(directory, directory.several(cell), place))
+    return found
 
 
 def are_group_codes(cells: pd.Series, directory: Directory) -> bool:
     "Whether `cells` seem to say which group each row is in, and not whom it names."
-    counts = Counter(word for word in map(loose, cells.tolist()) if word not in NOBODY)
+    counts = Counter(word for word in map(loose, cells.iloc[:5000].tolist()) if word not in NOBODY)
     total, recurring = counts.total(), sum(count for count in counts.values() if count > 1)
     if total < 3 or recurring < 0.8 * total or 2 * len(counts) > total + 1:
         return False
