@@ -17,7 +17,6 @@ from .ifc.report import make_report as make_report
 from .ifc.report import percent as percent
 from .ifc.report import warn_of_extremes
 from .ifc.similarity import share_of
-from .rules.rules import Rules
 from .runtime.warning_filters import keeps_filters
 
 _all_ = [
@@ -46,7 +45,7 @@ def audit(
     similar_share: float = 0.1,
     rescale: bool = False,
     n_jobs: int | None = None,
-    rules: Rules | None = None,
+    rules: Any = None,
 ) -> Report:
     """Check any clustering, row by row.
 
@@ -65,9 +64,9 @@ def audit(
         or of those that the rules name.
     rescale : bool
         Whether to multiply needs by k / k' when `labels` has k' clusters, as the paper does.
-    rules : Rules, optional
+    rules : Rules or list of rules, optional
         Rules to check too. Sizes given one for each cluster follow the rules' `names`, or else
-        the sorted labels.
+        the sorted labels. For a `Capacity` by site, the labels name the sites.
 
     Returns
     -------

@@ -7,51 +7,144 @@ __all__ = ['FairClustering']
 
 # %% ../nbs/10_estimator.ipynb #20477768
 from collections.abc import Hashable
-from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
-from sklearn.base import BaseEstimator
-
-from lpfair.errors import (
-    check_choice,
-    check_columns,
-    check_count,
-    check_effort,
-    check_number,
-    read_seed,
-    warn,
+from sklearn.base import (
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    ClusterMixin,
+    TransformerMixin,
 )
+from sklearn.utils.validation import check_is_fitted
+
+from .errors import check_choice, check_count, check_effort, check_number, read_seed, warn
 from .fitting.frame import Frame
-from .fitting.request import Request, Sources, check_rules
-from .fitting.verification import check_fits, costs_of, meet, verify
+from .fitting.prediction import distances, new_table, predicted
+from .fitting.request import Sources
+from .fitting.training_data import read_training_data
+from .fitting.verification import costs_of, meet, verify
 from .ifc.centreless import Company
-from .ifc.objective import FreeCentres, Objective, check_power
+from .ifc.objective import FreeCentres, check_power, power
+from .ifc.problem import IFC
 from .ifc.report import Report, warn_of_extremes
-from .predicting import Predictor
 from .report.explaining import Explanation, explain
-from .rules.rules import Rules
+from .runtime.arrays import Floats, Ints
 from .runtime.clock import Clock
 from .runtime.progress import Progress
 from .runtime.warning_filters import keeps_filters
 from .tables.alignment import is_labelled
-from .tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick
-from .tables.samples import is_table, read_array, read_weights
+from .tables.dataframes import as_names
+from .tables.samples import is_empty, read_weights
 
-# %% ../nbs/10_estimator.ipynb #7035e845
-class _Settings(BaseEstimator):
-    "The parameters of `FairClustering`, and their checks."
+# %% ../nbs/10_estimator.ipynb #d9788115
+class FairClustering(
+    ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
+):
+    """Clustering in which every row shares its cluster with enough similar rows.
+
+    Parameters
+    ----------
+    n_clusters : int or "auto"
+        The most clusters to return. Fewer is legal, and raises a warning. "auto" is the fewest
+        that hold the rows within `size_max`, each unmixed part counted by itself.
+    gamma : float or "auto"
+        Rows are similar when `exp(-distance) > gamma` on the similarity features. "auto" picks
+        the value at which the typical row is similar to `similar_share` of the others.
+    theta : float
+        A row needs `ceil(theta / n_clusters * its number of similar rows)` of them with it.
+    min_similar : int or array of int, optional
+        What each row needs, in place of the rule with `theta`.
+    p : float
+        The cost is the sum of distances to the power `p`: 0, or from 1 to 50.
+    method : {"auto", "lp", "exact"}
+        "auto" makes every row fair. "lp" is the paper's Algorithm 2, which may leave rows unfair.
+        "exact" proves optimality over the `facilities`, or else over the unconstrained centres.
+    facilities : table, "rows" or "precomputed", optional
+        The allowed centres, in the input's units. "rows" gives k-medoids. With "precomputed",
+        `X` holds the distance from each row to each facility, and infinity forbids that site to
+        that row. By default centres are free.
+    encode : bool
+        Whether to scale numeric similarity features to [0, 1] and accept text among them.
+    categorical : list of column names, optional
+        Numeric columns to read as categories.
+    cluster_on, similar_on : list of column names, optional
+        Columns of `X`. By default all are clustered, and the clustered ones decide similarity.
+        A text or yes/no column is one-hot, so it weighs √2 times a column of 1 and 0.
+    scale : {None, "minmax", "standard", "km"}
+        Scaling of the clustered columns. Costs are in the scaled units. With "km" the two
+        columns are latitude and longitude in degrees, and distances are along the Earth.
+    n_jobs : int, optional
+        Workers for the search. By default joblib's context decides, or else every core is used.
+    verbose : bool
+        Whether to show a progress bar on stderr.
+    random_state : int, generator or None
+        The same seed gives the same labels for any `n_jobs`, unless `max_time` cuts the run.
+    metric : {"euclidean", "manhattan", "hamming", "cosine", "haversine"}
+        The distance between similarity features. Hamming counts the columns that differ. Cosine
+        and haversine take numbers as they are; haversine's are latitude and longitude in radians.
+    similar_share : float
+        The target of `gamma="auto"`.
+    max_time : float, optional
+        Seconds after which "auto" or "exact" returns its best fair result so far. The
+        unconstrained clustering and the final audit always run to their end.
+    n_trials, delta : int, float
+        "lp" rounds `n_trials` times; by default log(n) / log(1 + `delta`) times.
+    keep : {"cheapest", "fairest"}
+        Which rounding "lp" returns.
+    clusterer : scikit-learn estimator, optional
+        The unconstrained clusterer whose centres "lp" and "exact" take.
+    rules : Rules or list of rules, optional
+        What the clusters must satisfy, and what is wished of them. The list may hold `Rules`,
+        the kinds in `lpfair.rules`, and their text. "lp" takes none.
+    objective : {"distance", "company"}
+        "company" splits as few similar pairs as it can. It needs no clustered columns and has
+        no centres. Its sizes are equal, unless a rule says otherwise.
+    n_init : int or "auto"
+        How much to search. More gives a cheaper answer, for more time.
+
+    Attributes
+    ----------
+    labels_ : array of shape (n,)
+        Clusters 0 to k' - 1, numbered in order of their first row. Where a rule names a
+        cluster, all keep the rules' numbers, and some may be unused.
+    cluster_centers_ : array of shape (k', d)
+        Centres in the input's units, with columns `center_names_`.
+    facility_indices_ : array of shape (k',) or None
+        Which of the `facilities` each cluster uses.
+    cost_, inertia_ : float
+        The weighted sum of distances to the power `p`, or of the similar pairs that are split.
+    report_ : Report
+        The audit of `labels_`, with the costs.
+    gamma_ : float or None
+        The gamma used; `None` for a graph.
+    unconstrained_labels_ : array of shape (n,)
+        The cheapest clustering found without fairness: k-means, by default.
+
+    Examples
+    --------
+    >>> FairClustering(2, gamma=0.5).fit([[0], [1], [8], [9]]).labels_.tolist()
+    [0, 0, 1, 1]
+    """
+
+    labels_: Ints
+    report_: Report
+    _fitted_params: dict[str, Any]
+    _problem: IFC
+    _frame: Frame | None
+    _centres: Any
+    _columns: pd.Index  # of X
+    _separate: bool  # whether the similarity features came in a table of their own
 
     # A model pickled before these existed has none of its own.
-    rules: Rules | None = None
+    rules: Any = None
     objective: str = "distance"
     n_init: int | str = "auto"
 
     def __init__(
         self,
-        n_clusters: int = 5,
+        n_clusters: int | str = 5,
         *,
         gamma: float | str = 0.2,
         theta: float = 0.5,
@@ -74,7 +167,7 @@ class _Settings(BaseEstimator):
         delta: float = 0.1,
         keep: str = "cheapest",
         clusterer: Any = None,
-        rules: Rules | None = None,
+        rules: Any = None,
         objective: str = "distance",
         n_init: int | str = "auto",
     ) -> None:
@@ -105,102 +198,18 @@ class _Settings(BaseEstimator):
         self.n_init = n_init
 
     def _check_settings(self) -> None:
-        check_count("n_clusters", self.n_clusters)
+        if not (isinstance(self.n_clusters, str) and self.n_clusters == "auto"):
+            check_count("n_clusters", self.n_clusters)
         check_number("theta", self.theta, 0)
         check_power(self.p)
         check_choice("method", self.method, ["auto", "lp", "exact"])
         check_choice("keep", self.keep, ["cheapest", "fairest"])
         check_choice("objective", self.objective, ["distance", "company"])
         check_effort(self.max_time, self.n_jobs, self.n_init)
-        check_rules(self.rules)
         if not isinstance(self.gamma, str):
             check_number("gamma", self.gamma, 0, 1)
         if self.objective == "company" and self.facilities is not None:
             raise ValueError('objective="company" has no centres, so it takes no facilities')
-
-# %% ../nbs/10_estimator.ipynb #1e3f391f
-def _read_table(model: _Settings, X: Any) -> pd.DataFrame:
-    if (
-        sparse.issparse(X)
-        and isinstance(model.facilities, str)
-        and model.facilities == "precomputed"
-    ):
-        raise ValueError("X is sparse, and its gaps would be distances of 0; pass a dense matrix")
-    if X is None:
-        raise ValueError("X is None. Even with nothing to cluster on, it must list the rows")
-    company, X = model.objective == "company", as_pandas(X)
-    if company and isinstance(X, pd.DataFrame) and len(X):
-        return X  # which needs no columns
-    by_name = model.cluster_on is not None or model.similar_on is not None
-    if by_name or is_table(X) or (company and np.ndim(X) == 1):
-        return as_table(X, "X")
-    if company and is_bare_rows(X):
-        return pd.DataFrame(X)
-    return read_array(X, as_names(model.categorical))
-
-
-def _read_request(model: _Settings, table: pd.DataFrame, sources: Sources) -> Request:
-    k, rules, company = int(model.n_clusters), model.rules, model.objective == "company"
-    if company and not (rules and rules.sized):
-        rules = replace(rules or Rules(), equal_sizes=True)
-    resolved = None if rules is None else sources.resolve(rules, table, k)
-    if sources.features is None and sources.graph is None:
-        names = model.cluster_on if model.similar_on is None else model.similar_on
-        features = pick(table, names) if names is not None or table.shape[1] else None
-        sources = replace(sources, features=features).or_nobody()
-    similar = [] if sources.features is None else list(sources.features.columns)
-    categorical = as_names(model.categorical)
-    check_columns(categorical, [*table.columns, *similar])
-    return sources.request(
-        k,
-        resolved,
-        model.theta,
-        model.min_similar,
-        gamma=model.gamma,
-        metric=model.metric,
-        encode=model.encode,
-        categorical=[name for name in categorical if name in similar],
-        similar_share=model.similar_share,
-        n_jobs=model.n_jobs,
-    )
-
-
-def _read(
-    model: _Settings, X: Any, features: Any, graph: Any, sample_weight: Any
-) -> tuple[pd.DataFrame, Frame | None, Objective, Request]:
-    if sum(source is not None for source in (model.similar_on, features, graph)) > 1:
-        raise ValueError("Give at most one of similar_on, similarity_features and similarity_graph")
-    table = _read_table(model, X)
-    if model.n_clusters > len(table):
-        raise ValueError(
-            f"n_clusters = {model.n_clusters} is more than the number of rows "
-            f"(n_samples = {len(table)})"
-        )
-    sources = Sources.read(table.index, is_labelled(X, table), features, graph)
-    weights = read_weights(sample_weight, sources.rows, sources.index)
-    if model.objective == "company":
-        request = _read_request(model, table, sources)
-        return table, None, Company(request.relation, weights), request
-    clustered, p = pick(table, model.cluster_on), float(model.p)
-    frame, objective = Frame.read(
-        clustered, p, model.scale, model.categorical, model.facilities, weights
-    )
-    check_fits(objective, int(model.n_clusters), model.method)  # before any pair is counted
-    return table, frame, objective, _read_request(model, table, sources)
-
-# %% ../nbs/10_estimator.ipynb #6a8dfb5f
-def _warn_of_result(report: Report, k: int) -> None:
-    if report.theta != 0 or report.rules is None:  # rules alone ask nothing of gamma
-        warn_of_extremes(report)
-    if report.n_clusters < k:
-        warn(
-            f"Only {report.n_clusters} of the {k} clusters are used: no cheaper clustering with "
-            "more was found. Too few distinct rows, or a demanding requirement, can cause that"
-        )
-
-
-class _Fitter(Predictor, _Settings):
-    "The `fit` of `FairClustering`."
 
     @keeps_filters
     def fit(
@@ -225,7 +234,8 @@ class _Fitter(Predictor, _Settings):
         similarity_features : table, optional
             Columns that decide who is similar, for the same rows.
         similarity_graph : matrix, labelled table or networkx graph, optional
-            A nonzero at (v, u), or an edge from v to u, makes u similar to v.
+            A nonzero at (v, u), or an edge from v to u, makes u similar to v. Under
+            cross-validation, give a table that is labelled on both sides.
         sample_weight : array or series, optional
             What each row's cost is multiplied by. Sizes, balance and fairness count rows.
 
@@ -238,17 +248,27 @@ class _Fitter(Predictor, _Settings):
         clock, seed = Clock(self.max_time), read_seed(self.random_state)
         with Progress(bool(self.verbose)) as progress:
             progress.stage("counting similar rows", 0)
-            table, frame, objective, request = _read(
+            table, frame, objective, request = read_training_data(
                 self, X, similarity_features, similarity_graph, sample_weight
             )
             names = "method", "n_jobs", "n_init", "clusterer", "n_trials", "delta", "keep"
             settings = {name: getattr(self, name) for name in names}
             solved = meet(request, objective, seed=seed, clock=clock, progress=progress, **settings)
             progress.stage("auditing", 90)
-            report = request.report(solved.found.labels, **costs_of(solved, frame, self.method))
+            report = request.at(solved.found.centres).report(
+                solved.found.labels, **costs_of(solved, frame, self.method)
+            )
         if self.method != "lp":
             verify(report)
-        _warn_of_result(report, request.k)
+        warn_of_extremes(report)
+        if report.n_clusters < request.k and not (
+            request.rules and request.rules.constraints.by_site
+        ):
+            warn(
+                f"Only {report.n_clusters} of the {request.k} clusters are used: no cheaper "
+                "clustering with more was found. Too few distinct rows, or a demanding "
+                "requirement, can cause that"
+            )
 
         found = solved.found
         self._keep_columns(table, [] if frame is None else self.cluster_on)
@@ -282,89 +302,73 @@ class _Fitter(Predictor, _Settings):
         if "labels_" in state and "_fitted_params" not in state:
             self._fitted_params = self.get_params(deep=False)
 
-# %% ../nbs/10_estimator.ipynb #309133e9
-class FairClustering(_Fitter):
-    """Clustering in which every row shares its cluster with enough similar rows.
+    @keeps_filters
+    def predict(self, X: Any, similarity_features: Any = None) -> Ints:
+        """A cluster for each new row, chosen independently of the others and of any rules.
 
-    Parameters
-    ----------
-    n_clusters : int
-        The most clusters to return. Fewer is legal, and raises a warning.
-    gamma : float or "auto"
-        Rows are similar when `exp(-distance) > gamma` on the similarity features. "auto" picks
-        the value at which the typical row is similar to `similar_share` of the others.
-    theta : float
-        A row needs `ceil(theta / n_clusters * its number of similar rows)` of them with it.
-    min_similar : int or array of int, optional
-        What each row needs, in place of the rule with `theta`.
-    p : float
-        The cost is the sum of distances to the power `p`: 0, or from 1 to 50.
-    method : {"auto", "lp", "exact"}
-        "auto" makes every row fair. "lp" is the paper's Algorithm 2, which may leave rows unfair.
-        "exact" proves optimality over the `facilities`, or else over the unconstrained centres.
-    facilities : table, "rows" or "precomputed", optional
-        The allowed centres, in the input's units. "rows" gives k-medoids. With "precomputed",
-        `X` holds the distance from each row to each facility. By default centres are free.
-    encode : bool
-        Whether to scale numeric similarity features to [0, 1] and accept text among them.
-    categorical : list of column names, optional
-        Numeric columns to read as categories.
-    cluster_on, similar_on : list of column names, optional
-        Columns of `X`. By default all are clustered, and the clustered ones decide similarity.
-        A text or yes/no column is one-hot, so it weighs √2 times a column of 1 and 0.
-    scale : {None, "minmax", "standard"}
-        Scaling of the clustered columns. Costs are in the scaled units.
-    n_jobs : int, optional
-        Workers for the search. By default joblib's context decides, or else every core is used.
-    verbose : bool
-        Whether to show a progress bar on stderr.
-    random_state : int, generator or None
-        The same seed gives the same labels for any `n_jobs`, unless `max_time` cuts the run.
-    metric : {"euclidean", "manhattan", "hamming", "cosine", "haversine"}
-        The distance between similarity features. Hamming counts the columns that differ. Cosine
-        and haversine take numbers as they are; haversine's are latitude and longitude in radians.
-    similar_share : float
-        The target of `gamma="auto"`.
-    max_time : float, optional
-        Seconds after which "auto" or "exact" returns its best fair result so far. The
-        unconstrained clustering and the final audit always run to their end.
-    n_trials, delta : int, float
-        "lp" rounds `n_trials` times; by default log(n) / log(1 + `delta`) times.
-    keep : {"cheapest", "fairest"}
-        Which rounding "lp" returns.
-    clusterer : scikit-learn estimator, optional
-        The unconstrained clusterer whose centres "lp" and "exact" take.
-    rules : Rules, optional
-        Sizes, balance, and rows together, apart or pinned. "lp" takes none.
-    objective : {"distance", "company"}
-        "company" splits as few similar pairs as it can. It needs no clustered columns and has
-        no centres. Its sizes are equal, unless a rule says otherwise.
-    n_init : int or "auto"
-        How much to search. More gives a cheaper answer, for more time.
+        It is the cheapest cluster that holds enough of the row's similar training rows; if none
+        does, the one that holds the most. Without similarity features it is the nearest centre.
+        On the training rows it can differ from `labels_`, where a row may be placed for another's
+        sake. To add rows and keep the rules, use `repair`.
 
-    Attributes
-    ----------
-    labels_ : array of shape (n,)
-        Clusters 0 to k' - 1, numbered in order of their first row. Where a rule names a
-        cluster, all keep the rules' numbers, and some may be unused.
-    cluster_centers_ : array of shape (k', d)
-        Centres in the input's units, with columns `center_names_`.
-    facility_indices_ : array of shape (k',) or None
-        Which of the `facilities` each cluster uses.
-    cost_, inertia_ : float
-        The weighted sum of distances to the power `p`, or of the similar pairs that are split.
-    report_ : Report
-        The audit of `labels_`, with the costs.
-    gamma_ : float or None
-        The gamma used; `None` for a graph.
-    unconstrained_labels_ : array of shape (n,)
-        The cheapest clustering found without fairness: k-means, by default.
+        Parameters
+        ----------
+        X : table
+            New rows, with the columns of the fitted ones.
+        similarity_features : table, optional
+            Their features. By default, those columns of `X` that served in `fit`.
+        """
+        check_is_fitted(self)
+        if is_empty(X):
+            return np.empty(0, np.int64)
+        return predicted(self, X, similarity_features)
 
-    Examples
-    --------
-    >>> FairClustering(2, gamma=0.5).fit([[0], [1], [8], [9]]).labels_.tolist()
-    [0, 0, 1, 1]
-    """
+    @keeps_filters
+    def transform(self, X: Any) -> Floats:
+        """The distance from each row to each centre, in the units of the scaled columns.
+
+        Parameters
+        ----------
+        X : table
+            Rows with the columns of the fitted ones.
+        """
+        check_is_fitted(self)
+        return distances(self, new_table(self, X))
+
+    @keeps_filters
+    def score(self, X: Any, y: Any = None, sample_weight: Any = None) -> float:
+        """Minus the cost of `X` with each row at its nearest centre, as in `KMeans`.
+
+        It takes no account of fairness, so on the training rows it is at least `-cost_`.
+
+        Parameters
+        ----------
+        X : table
+            Rows with the columns of the fitted ones.
+        y : ignored
+        sample_weight : array or series, optional
+            What each row's cost is multiplied by.
+        """
+        check_is_fitted(self)
+        table = new_table(self, X)
+        sources = Sources.read(table.index, is_labelled(X, table), None, None)
+        weights = read_weights(sample_weight, sources.rows, table.index)
+        paid = power(distances(self, table).min(axis=1), self._problem.objective.p)
+        return -float((paid if weights is None else paid * weights).sum())
+
+    @property
+    def inertia_(self) -> float | None:
+        "`cost_`, under the name that `KMeans` gives it."
+        return self.report_.cost
+
+    @property
+    def _n_features_out(self) -> int:
+        return len(self._centres)
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
 
     def explain(self, row: Hashable, other: Hashable | None = None) -> Explanation:
         """Why `row` is where it is, or why it is not with `other`.

@@ -22,7 +22,6 @@ from .report.tables import MOST_CLUSTERS as MOST_CLUSTERS
 from .report.tables import MOST_ROWS as MOST_ROWS
 from .report.template import render
 from .report.view import View, view_of
-from .rules.checking import describe, verdicts
 
 _all_ = ["MOST_CLUSTERS", "MOST_ROWS"]
 
@@ -113,10 +112,10 @@ def _findings(view: View, members: bool | None, individuals: bool) -> dict[str, 
     rosters = None
     if members and individuals:
         rosters = tables.rosters(view) if report.n_rows <= tables.MOST_NAMES else []
-    broken = (line for line in describe(view.rules, view.codes) if individuals or not line.rows)
+    broken = (line for line in view.rules.broken(view.codes) if individuals or not line.rows)
     has_similar = report.rules is None or report.gamma is not None or report.similar_pairs > 0
     return {
-        "verdicts": verdicts(view.rules, view.codes),
+        "verdicts": view.rules.verdicts(view.codes),
         "broken": [line.text for line in islice(broken, _MOST_BROKEN)],
         "has_similar": has_similar,
         "chosen": report.gamma is None,

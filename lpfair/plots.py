@@ -14,7 +14,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
 
-from .errors import check_columns
+from .errors import check_columns, counted
 from lpfair.report.layout import (
     COLOURS,
     Axis,
@@ -27,7 +27,6 @@ from lpfair.report.layout import (
     thinned,
 )
 from .report.view import View, view_of
-from .rules.resolved import counted
 from .runtime.arrays import Floats, Ints
 
 # %% ../nbs/50_plots.ipynb #a1ecf51c

@@ -17,8 +17,7 @@ from .fitting.verification import meet, verify
 from .ifc.centreless import FixedCosts
 from .ifc.objective import DistanceMatrix
 from .ifc.relation import Relation
-from .rules.resolved import Resolved
-from .rules.rules import Rules
+from .rules.rulebook import Rulebook
 from .runtime.arrays import Ints
 from .runtime.clock import Clock
 from .runtime.warning_filters import keeps_filters
@@ -40,7 +39,7 @@ def _welcome(codes: Ints, k: int, relation: Relation) -> Ints:
     return codes
 
 
-def _clusters(labels: pd.Series, rules: Resolved | None, k: int) -> tuple[Ints, pd.Index]:
+def _clusters(labels: pd.Series, rules: Rulebook | None, k: int) -> tuple[Ints, pd.Index]:
     "Each row's cluster or -1, and the label of each cluster in the terms of `labels`."
     if rules is None:
         codes, found = pd.factorize(labels)
@@ -89,7 +88,7 @@ def mend(
     labels: pd.Series,
     relation: Relation,
     required: Ints,
-    rules: Resolved | None,
+    rules: Rulebook | None,
     *,
     max_time: float | None = None,
     n_jobs: int | None = None,
@@ -118,7 +117,7 @@ def repair(
     max_time: float | None = None,
     n_jobs: int | None = None,
     random_state: Any = 0,
-    rules: Rules | None = None,
+    rules: Any = None,
     n_init: int | str = "auto",
 ) -> Any:
     """Move as few rows as the search can manage, so that every row is fair and every rule kept.
@@ -134,7 +133,7 @@ def repair(
         As in `FairClustering`.
     max_time, n_jobs, random_state, n_init
         As in `FairClustering`.
-    rules : Rules, optional
+    rules : Rules or list of rules, optional
         Pins and sizes name the clusters as `labels` does. Sizes given one for each cluster follow
         the rules' `names`, or else the sorted labels. To open a cluster, list it in `names`.
 

@@ -50,7 +50,6 @@ website:
     - section: 'Inside: what users call'
       contents:
       - 10_estimator.ipynb
-      - 12_predicting.ipynb
       - 20_auditing.ipynb
       - 30_repairing.ipynb
       - 35_bounding.ipynb
@@ -62,16 +61,38 @@ website:
       contents:
       - fitting/10_request.ipynb
       - fitting/20_frame.ipynb
+      - fitting/25_training_data.ipynb
       - fitting/30_methods.ipynb
       - fitting/40_verification.ipynb
       - fitting/50_refusal.ipynb
+      - fitting/60_prediction.ipynb
     - section: 'Inside: rules'
       contents:
-      - rules/10_primitives.ipynb
-      - rules/20_resolved.ipynb
-      - rules/30_resolving.ipynb
-      - rules/40_rules.ipynb
-      - rules/50_checking.ipynb
+      - rules/05_primitives.ipynb
+      - rules/10_constraints.ipynb
+      - rules/15_roster.ipynb
+      - rules/18_grammar.ipynb
+      - rules/20_protocol.ipynb
+      - rules/25_columns.ipynb
+      - rules/30_sizes.ipynb
+      - rules/32_balance.ipynb
+      - rules/34_together.ipynb
+      - rules/36_apart.ipynb
+      - rules/38_pins.ipynb
+      - rules/40_not_alone.ipynb
+      - rules/42_count.ipynb
+      - rules/44_total.ipynb
+      - rules/46_even.ipynb
+      - rules/48_keep_together.ipynb
+      - rules/50_split_up.ipynb
+      - rules/52_unmixed.ipynb
+      - rules/54_common.ipynb
+      - rules/56_capacity.ipynb
+      - rules/58_forbidden.ipynb
+      - rules/59_rules.ipynb
+      - rules/60_wish.ipynb
+      - rules/75_rulebook.ipynb
+      - rules/80_migration.ipynb
     - section: 'Inside: the search'
       contents:
       - search/00_driver.ipynb
@@ -99,7 +120,10 @@ website:
     - section: 'Inside: proofs'
       contents:
       - proofs/10_clauses.ipynb
+      - proofs/15_integer_program.ipynb
+      - proofs/18_solvers.ipynb
       - proofs/20_chains.ipynb
+      - proofs/25_counting.ipynb
       - proofs/30_causes.ipynb
       - proofs/40_prover.ipynb
       - proofs/50_exact.ipynb
@@ -108,6 +132,7 @@ website:
     - section: 'Inside: the problem'
       contents:
       - ifc/15_centreless.ipynb
+      - ifc/17_globe.ipynb
       - ifc/30_relation.ipynb
       - ifc/45_answers.ipynb
       - ifc/50_kmeans.ipynb
@@ -207,4 +232,5 @@ website:
       - 85_aliases.ipynb
       - cli/99_package.ipynb
       - experiments/99_package.ipynb
+      - rules/99_package.ipynb
       - search/99_package.ipynb

@@ -64,14 +64,27 @@ def fair_labelings(similar, needed, k):
     return every[(together >= needed).all(axis=1)]
 
 
-def balanced_values(column):
-    """Each row's value: None for a gap, and the quartile among more than ten distinct numbers."""
+def balanced_values(column, k):
+    """Each row's value: None for a gap. Numbers are put in bands, as the guide to rules says."""
     cells = [None if pd.isna(x) or str(x).strip() == "" else x for x in column]
-    filled = [x for x in cells if x is not None]
-    if pd.Series(column).dtype.kind in "iuf" and len(set(filled)) > 10:
-        cuts = np.percentile(filled, [25, 50, 75])
-        return [None if x is None else int(sum(x > cut for cut in cuts)) for x in cells]
-    return cells
+    filled = sorted(x for x in cells if x is not None)
+    if pd.Series(column).dtype.kind not in "iuf" or not filled:
+        return cells
+    bands = [list(same) for _, same in itertools.groupby(filled)]
+    if len(bands) > 10:
+        parts = max(2, min(4, len(filled) // k))
+        cuts = [filled[i * (len(filled) - 1) // parts] for i in range(1, parts)]
+        wide = [x for x in set(cuts) if [*cuts, filled[-1]].count(x) > 1]
+        place = {x: sum(x > cut for cut in cuts) + sum(x >= w for w in wide) for x in filled}
+        bands = [list(same) for _, same in itertools.groupby(filled, place.get)]
+    joined = []
+    for rare, run in itertools.groupby(bands, lambda band: len(band) < k):
+        made = [[]]
+        for band in run:
+            made = [*made, band] if len(made[-1]) >= k else [*made[:-1], made[-1] + band]
+        short = rare and len(made) > 1 and len(made[-1]) < k
+        joined += [*made[:-2], made[-2] + made[-1]] if short else made
+    return [None if x is None else next(i for i, b in enumerate(joined) if x in b) for x in cells]
 
 
 def in_proportion(inside, labels, k, tolerance, clusters=None):
@@ -108,10 +121,11 @@ def broken_rules(
         if not least <= size <= most or (equal_sizes and abs(size - Fraction(n, k)) >= 1):
             broken.append("size")
     for _, column in pd.DataFrame(balance).items() if balance is not None else ():
-        values = balanced_values(column)
+        values = balanced_values(column, k)
         for value, c in itertools.product(set(values), range(k)):
             if not in_proportion([x == value for x in values], labels, k, tolerance, [c]):
                 broken.append("balance")
+    together, apart = ({frozenset(group) for group in groups} for groups in (together, apart))
     broken += ["together" for group in together if len({labels[v] for v in group}) > 1]
     broken += ["apart" for group in apart if len({labels[v] for v in group}) < len(group)]
     return broken + ["pinned" for v, c in (pinned or {}).items() if labels[v] != c]

@@ -23,7 +23,9 @@ from lpfair.ifc.objective import Facilities
 from lpfair.ifc.problem import IFC
 from lpfair.ifc.relation import GraphRelation
 from lpfair.proofs import prover
-from lpfair.proofs.causes import Conflict, plain_conflict
+from lpfair.proofs.causes import plain_conflicts
+from lpfair.proofs.clauses import FACILITIES, NEED
+from lpfair.rules.rulebook import rulebook
 
 SHARED = Path(__file__).parents[2] / "shared"
 CASES = int(os.environ.get("CASES", 60))
@@ -53,13 +55,16 @@ class Case:
         self.rules = sizes[rng.integers(4)] | {"together": groups(2, 3), "apart": groups(3, k)}
         self.rules["pinned"] = {v: rng.integers(k) for v in rng.choice(n, rng.integers(3), False)}
         self.rules["tolerance"] = rng.choice([0, 0.25])
-        self.rules["balance"] = pd.DataFrame(rng.integers(2, size=(n, rng.integers(1, 3))))
+        self.rules["balance"] = pd.DataFrame(
+            rng.integers(2, size=(n, rng.integers(1, 3))).astype(str)
+        )
+        self.book = rulebook(Rules(**self.rules), pd.DataFrame(index=range(n)), k)
         self.valid = oracle.valid_labelings(self.similar, self.needed, k, **self.rules)
         self.sited = [x for x in self.valid if len(set(x)) <= len(self.sites)]
 
     @property
     def problem(self):
-        rules = Rules(**self.rules).resolve(pd.RangeIndex(self.n), None, self.k).constraints
+        rules = self.book.constraints
         relation = GraphRelation(self.similar)
         return IFC(Facilities(self.X, self.sites), relation, self.needed, self.k, rules)
 
@@ -74,24 +79,24 @@ class Case:
 
     def allows(self, clauses):
         """Whether some labeling satisfies just these `clauses`."""
-        items = {kind: [c for c in clauses if c.kind == kind] for kind, _, _ in clauses}
-        given = {
-            kind: [self.rules[kind][c.item] for c in items.get(kind, ())]
-            for kind in ("together", "apart")
-        }
-        given["pinned"] = {c.item: self.rules["pinned"][c.item] for c in items.get("pinned", ())}
-        given |= {name: x for name, x in self.rules.items() if "size" in name and "size" in items}
-        needed = self.needed * np.isin(range(self.n), [c.item for c in items.get("need", ())])
-        for labels in oracle.valid_labelings(self.similar, needed, self.k, **given):
-            sited = "facilities" not in items or len(set(labels)) <= len(self.sites)
-            if sited and all(self.in_proportion(labels, c) for c in items.get("balance", ())):
-                return True
-        return False
-
-    def in_proportion(self, labels, clause):
-        column = self.rules["balance"][clause.item]
-        inside = column == sorted(set(column))[clause.value]
-        return oracle.in_proportion(inside, labels, self.k, self.rules["tolerance"])
+        given, shares = {"together": [], "apart": [], "pinned": {}}, []
+        for rule, about in ((self.book.rules[i], about) for i, about in clauses if i >= 0):
+            if rule.keyword == "size":
+                given |= {name: x for name, x in self.rules.items() if "size" in name}
+            elif rule.keyword == "pinned":
+                given["pinned"][about] = self.rules["pinned"][about]
+            elif rule.keyword == "balance":
+                shares.append(self.rules["balance"][rule.heading] == rule.names[about])
+            else:
+                given[rule.keyword].append(rule.members[about])
+        needed = self.needed * np.isin(range(self.n), [v for i, v in clauses if i == NEED])
+        return any(
+            (FACILITIES not in clauses or len(set(labels)) <= len(self.sites))
+            and all(
+                oracle.in_proportion(x, labels, self.k, self.rules["tolerance"]) for x in shares
+            )
+            for labels in oracle.valid_labelings(self.similar, needed, self.k, **given)
+        )
 
 
 case = cache(Case)
@@ -107,20 +112,20 @@ def test_the_audit_counts_the_same_broken_rules_as_the_oracle():
 
 
 def test_a_plain_cause_is_itself_impossible():
-    found = [(c, plain_conflict(c.problem)) for c in map(case, range(CASES))]
-    assert sum(conflict is not None for _, conflict in found) > CASES / 6
-    assert not any(conflict and c.allows(conflict.clauses) for c, conflict in found)
+    found = [(c, plain_conflicts(c.problem)) for c in map(case, range(CASES))]
+    assert sum(bool(conflicts) for _, conflicts in found) > CASES / 6
+    assert not any(c.allows(conflict.clauses) for c, conflicts in found for conflict in conflicts)
 
 
 def test_the_prover_finds_a_clustering_or_a_minimal_conflict():
     for c in map(case, range(CASES // 2)):
         found = prover.prove(c.problem, np.zeros(c.n, int), prover.THOROUGH)
-        assert isinstance(found, Conflict) == (not c.sited)
+        assert isinstance(found, list) == (not c.sited)
         if c.sited:
             assert c.accepts(found) and len(set(found)) <= len(c.sites)
-        else:
-            assert not c.allows(found.clauses)
-            assert all(map(c.allows, itertools.combinations(found.clauses, len(found.clauses) - 1)))
+        for clauses, *_ in [] if c.sited else found:
+            assert not c.allows(clauses)
+            assert all(map(c.allows, itertools.combinations(clauses, len(clauses) - 1)))
 
 
 def optimum(c, objective):
@@ -206,7 +211,7 @@ def test_the_closest_placement_gives_up_a_need_before_it_wrecks_the_sizes():
 
 
 def chained(n, k, needed, graph, **rules):
-    resolved = Rules(**rules).resolve(pd.RangeIndex(n), None, k)
+    resolved = rulebook(Rules(**rules), pd.DataFrame(index=range(n)), k)
     relation = GraphRelation(graph)
     return IFC(Company(relation), relation, needed, k, resolved.constraints)
 
@@ -216,16 +221,16 @@ def test_plain_causes_and_local_proofs_are_found_in_a_large_table():
     ring = sum(sparse.eye_array(n, k=step) for step in (1, 2, 3)).tocsr()
     noise = rng.permutation(np.arange(100, n)).reshape(-1, 2).tolist()
     clique = list(itertools.combinations(range(150, 750, 100), 2))
-    found = plain_conflict(chained(n, 5, np.zeros(n, int), ring, apart=noise + clique))
-    assert sorted(c.item for c in found.clauses) == list(range(len(noise), len(noise) + 15))
+    (found,) = plain_conflicts(chained(n, 5, np.zeros(n, int), ring, apart=noise + clique))
+    assert sorted(c.about for c in found.clauses) == list(range(len(noise), len(noise) + 15))
 
     needed = 2 * np.isin(range(n), [8, 9])  # 8 needs two of 9, 10, 11; and 9 two of 10, 11, 12
     problem = chained(n, 40, needed, ring, apart=[*noise, (8, 9)], equal_sizes=True)
     closest = np.zeros(n, int)
     closest[np.array(noise)[5:, 0]] = closest[8] = 1  # five pairs are broken for no deep reason
-    assert plain_conflict(problem) is None
-    found = prover.prove(problem, closest, prover.Effort(20_000, 1.0))
-    assert sorted(c.item for c in found.clauses) == [8, 9, len(noise)]
+    assert not plain_conflicts(problem)
+    (found,) = prover.prove(problem, closest, prover.Effort(20_000, 1.0))
+    assert sorted(c.about for c in found.clauses) == [8, 9, len(noise)]
 
 
 def test_ctrl_c_stops_the_prover():

@@ -16,11 +16,11 @@ import pandas as pd
 from .calling import Outcome
 from .console import as_flags
 from .loading import Loaded
+from ..errors import counted
 from ..ifc.report import Report, percent
 from ..io.sheets import name_rows
 from ..report.layout import short
 from ..report.profiles import profile
-from ..rules.resolved import counted
 
 # %% ../../nbs/cli/54_summary.ipynb #70bd69b2
 MOST_LINES = 20  # of clusters, broken rules or moves
@@ -41,9 +41,8 @@ def _make_up(report: Report, groups: Sequence[Any]) -> Iterator[tuple[str, list[
     "For each balanced column, a key to its values, and their counts in the `groups` of rows."
     if (rules := report.rules) is None:
         return
-    for j, (name, values) in enumerate(zip(rules.columns, rules.values, strict=True)):
+    for name, codes, values in rules.breakdowns:
         if len(values) <= MOST_COLUMNS:
-            codes = rules.constraints.values[:, j]
             counts = (np.bincount(codes[rows], minlength=len(values)) for rows in groups)
             key = f"{short(name)} counts: {' / '.join(map(short, values))}"
             yield key, [short(name), *("/".join(map(str, line)) for line in counts)]
@@ -62,7 +61,7 @@ def overview(outcome: Outcome, table: pd.DataFrame) -> list[str]:
         columns.append(["unfair", *map("{:,}".format, clusters["unfair"])])
     make_up = dict(_make_up(report, groups))
     columns += make_up.values()
-    balanced = report.rules.columns if report.rules else ()
+    balanced = [name for name, *_ in report.rules.breakdowns] if report.rules else ()
     table = table.drop(columns=list(balanced), errors="ignore").iloc[:, :MOST_COLUMNS]
     for name, column in table.items():
         columns.append([short(name), *(cell.main for cell in profile(column, groups))])

@@ -14,9 +14,10 @@ import pandas as pd
 from scipy import sparse
 
 from ..errors import check_choice, listing, warn
+from ..ifc.globe import EARTH_RADIUS, GlobeCentres, GlobeFacilities, to_degrees, to_globe
 from ..ifc.objective import DistanceMatrix, Facilities, FreeCentres, Objective
 from ..runtime.arrays import Floats
-from ..tables.dataframes import as_table
+from ..tables.dataframes import as_table, pick
 from ..tables.encoding import MOST_CATEGORIES, Encoder
 
 # %% ../../nbs/fitting/20_frame.ipynb #5dad77f9
@@ -60,6 +61,7 @@ class Frame:
     sites: Floats | None = None  # the facilities, in the solver's units
     precomputed: bool = False
     unit_weight: float = 1.0
+    on_globe: bool = False
 
     @classmethod
     def fit(
@@ -84,7 +86,7 @@ class Frame:
         weights: Floats | None = None,
     ) -> "tuple[Frame, Objective]":
         "The frame that `fit` learns, and the objective of `table` with these `weights`."
-        check_choice("scale", scale, [None, "minmax", "standard"])
+        check_choice("scale", scale, [None, "minmax", "standard", "km"])
         if isinstance(facilities, str):
             check_choice("facilities, unless a table,", facilities, ["rows", "precomputed"])
         precomputed = isinstance(facilities, str) and facilities == "precomputed"
@@ -92,15 +94,26 @@ class Frame:
             raise ValueError(
                 "Distances are used as given: with facilities='precomputed', drop scale"
             )
-        if precomputed:
-            encoder = Encoder.fit(table, "raw", text=False)
+        if precomputed or scale == "km":
+            encoder = Encoder.fit(
+                table.replace(np.inf, 0) if precomputed else table, "raw", text=False
+            )
         else:
             encoder = _fit_encoder(table, scale, categorical)
-        points = encoder.one_hot(table)
-        extent = np.abs(points).max() if precomputed else np.ptp(points, axis=0).max()
         unit_weight, weights = _near_one(weights)
-        frame = cls(encoder, p, _power_of_two(extent), None, precomputed, unit_weight)
-        points /= frame.unit
+        frame = cls(encoder, p, 1.0, None, precomputed, unit_weight, scale == "km")
+        points = frame.points(table)
+        if frame.on_globe:
+            frame = replace(frame, unit=EARTH_RADIUS)
+        else:
+            extent = (
+                np.abs(points[points < np.inf]).max(initial=0)
+                if precomputed
+                else np.ptp(points, axis=0).max()
+            )
+            frame = replace(frame, unit=_power_of_two(extent))
+            points /= frame.unit
+            points[points == np.inf] = 2  # more than any other cost; a rule keeps rows away
         if isinstance(facilities, str):
             frame = frame if precomputed else replace(frame, sites=points)
         elif facilities is not None:
@@ -111,7 +124,18 @@ class Frame:
 
     def points(self, table: pd.DataFrame) -> Floats:
         "The rows of `table` in the solver's units."
-        return self.encoder.one_hot(table) / self.unit
+        if self.on_globe:
+            return to_globe(self.encoder.one_hot(table), table.index)
+        if not self.precomputed:
+            return self.encoder.one_hot(table) / self.unit
+        forbidden = pick(table, self.encoder.sources).isin([np.inf]).to_numpy()
+        return np.where(
+            forbidden, np.inf, self.encoder.one_hot(table.replace(np.inf, 0)) / self.unit
+        )
+
+    def restore(self, points: Floats) -> Floats:
+        "The solver's `points` in the input's units."
+        return to_degrees(points) if self.on_globe else self.encoder.restore(points * self.unit)
 
     def objective(self, table: pd.DataFrame) -> Objective:
         "The cost of clusterings of `table`, in the solver's units."
@@ -123,8 +147,10 @@ class Frame:
                 raise ValueError(f"A distance is negative in row {listing(index[negative])}")
             return DistanceMatrix(points, self.p, weights)
         if self.sites is None:
-            return FreeCentres(points, self.p, weights)
-        return Facilities(points, self.sites, self.p, weights)
+            return (GlobeCentres if self.on_globe else FreeCentres)(points, self.p, weights)
+        return (GlobeFacilities if self.on_globe else Facilities)(
+            points, self.sites, self.p, weights
+        )
 
     def cost(self, cost: Any) -> Any:
         "A solver's cost in the units of the scaled columns."
@@ -134,8 +160,7 @@ class Frame:
         "A solver's centres in the input's units; no columns for precomputed distances."
         if self.precomputed:
             return np.empty((len(centres), 0))
-        points = centres if self.sites is None else self.sites[centres]
-        return self.encoder.restore(points * self.unit)
+        return self.restore(centres if self.sites is None else self.sites[centres])
 
 # %% ../../nbs/fitting/20_frame.ipynb #482d8a3a
 def like(data: Any, columns: pd.Index, name: str) -> pd.DataFrame:

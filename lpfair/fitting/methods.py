@@ -14,18 +14,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .refusal import impossible, not_found
-from ..ifc.answers import answer
+from ..ifc.answers import answer, faults, is_valid
 from ..ifc.centreless import Company
 from ..ifc.problem import IFC, Clustering, at_centres, trivial
 from ..ifc.vanilla import lloyd, vanilla
 from ..paper.centres import lp_fair
-from ..proofs.causes import Conflict, plain_conflict
-from ..proofs.clauses import constraints_of, is_valid
+from ..proofs.causes import plain_conflicts
 from ..proofs.exact import solve_exact
 from ..proofs.exact_rules import solve_under_rules
 from ..proofs.prover import QUICK, THOROUGH, Effort, prove
-from ..rules.checking import breaches
-from ..rules.resolved import Resolved
+from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
@@ -37,32 +35,17 @@ CLOSEST_SECONDS = 20.0  # and beyond, it gets this long unless max_time is given
 LEAST_SECONDS = 1.0  # what the prover gets even when max_time has run out
 
 
-def _rows_off(problem: IFC, labels: Ints) -> int:
-    "How far `labels` are from valid: a size or a balance counts the rows that it is out by."
-    rules, sizes = constraints_of(problem), np.bincount(labels, minlength=problem.k)
-    found = breaches(rules, labels)
-    count, least, most = found.balance[:, 3:].T
-    off = abs(
-        np.r_[sizes - sizes.clip(rules.size_min, rules.size_max), count - count.clip(least, most)]
-    )
-    unfair = problem.relation.together(labels) < problem.required
-    return int(off.sum() - np.count_nonzero(off) + found.total + unfair.sum())
-
-
 def _closest(problem: IFC, run: Callable[..., Clustering], seconds: float | None) -> Ints:
     "The nearest placement. If needs pull it off its sizes or balance, one without is tried."
     if seconds is None and problem.relation.n > PATIENT_ROWS:
         seconds = CLOSEST_SECONDS
-    found = [run(problem, clock=Clock(seconds), progress=None).labels]
-    broken = breaches(constraints_of(problem), found[0])
-    if problem.required.any() and len(broken.size) + len(broken.balance):
-        eased = replace(problem, required=np.zeros_like(problem.required))
-        found.append(run(eased, clock=Clock(seconds), progress=None).labels)
-    return min(found, key=partial(_rows_off, problem))
+    eased = replace(problem, required=np.zeros_like(problem.required))
+    found = (run(each, clock=Clock(seconds), progress=None).labels for each in (problem, eased))
+    return min(found, key=lambda labels: faults(problem, labels))
 
 
 def _valid(
-    problem: IFC, rules: Resolved, run: Callable[..., Clustering], clock: Clock, progress: Progress
+    problem: IFC, rules: Rulebook, run: Callable[..., Clustering], clock: Clock, progress: Progress
 ) -> Clustering:
     "A valid clustering, from the search that `run` starts or from the prover; or else the error."
     spare: list[Ints] = []  # the prover's clustering, in case the search should lose it
@@ -72,13 +55,13 @@ def _valid(
         progress.stage("checking whether the rules can be kept", 60)
         left = np.inf if clock.seconds is None else clock.seconds - clock.elapsed
         known = prove(problem, labels, effort, max(left, LEAST_SECONDS))
-        if isinstance(known, Conflict):
+        if isinstance(known, list):
             raise impossible(problem, rules, known, nearest)
         spare.extend([] if known is None else [known])
         return known
 
-    if conflict := plain_conflict(problem):
-        raise impossible(problem, rules, conflict, closest)
+    if conflicts := plain_conflicts(problem):
+        raise impossible(problem, rules, conflicts, closest)
     found = run(problem, clock=clock, fallback=partial(ask, effort=QUICK, nearest=closest))
     if is_valid(problem, found.labels):
         return found
@@ -105,7 +88,7 @@ def _say_if_dearer(exact: Clustering, auto: Clustering) -> None:
 
 def solve(
     problem: IFC,
-    rules: Resolved | None,
+    rules: Rulebook | None,
     *,
     method: str = "auto",
     seed: int = 0,

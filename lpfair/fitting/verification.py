@@ -16,20 +16,19 @@ import numpy as np
 from ..errors import InfeasibleError
 from .frame import Frame
 from .methods import Solved, solve
-from .refusal import faults
+from .refusal import fault_lines
 from .request import Request
 from ..ifc.objective import Objective
 from ..ifc.problem import IFC
 from ..ifc.report import Report
 from ..paper.lp import LP_LIMIT, Size, check_size
 from ..proofs.exact import EXACT_LIMIT
-from ..rules.checking import as_frame
-from ..rules.resolved import Resolved
-from ..rules.rules import Rules
+from ..rules.roster import Roster
+from ..rules.rulebook import Rulebook, as_frame
 from ..runtime.clock import Clock
 
 # %% ../../nbs/fitting/40_verification.ipynb #5800b75f
-def _closest(problem: IFC, rules: Resolved, settings: dict[str, Any]) -> Any:
+def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> Any:
     similar = problem.relation.degree
     for lowered in (similar, 0):
         required = np.where(problem.required > similar, lowered, problem.required)
@@ -51,9 +50,9 @@ def meet(
 ) -> Solved:
     "Solve `request`, for a repair among its `clusters`; `settings` as for `solve`."
     problem = request.problem(objective, len(clusters) or request.k)
-    rules = request.rules or Rules().resolve(request.index, None, problem.k, clusters or None)
+    rules = request.rules or Rulebook(Roster(request.index, tuple(clusters or range(problem.k))))
     closest = cache(lambda: _closest(problem, rules, settings))
-    request.check_needs(closest, lambda: as_frame(faults(problem, rules, closest())))
+    request.check_needs(closest, lambda: as_frame(fault_lines(problem, rules, closest())))
     return solve(problem, request.rules, **settings)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from .objective import FreeCentres, Objective
 from .relation import Relation
-from ..rules.primitives import Constraints
+from ..rules.constraints import Constraints
 from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/ifc/40_problem.ipynb #d169f177

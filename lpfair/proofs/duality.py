@@ -7,16 +7,19 @@ __all__ = ['REWEIGH_STEPS', 'LEAST_LOAD', 'System', 'to_shares', 'bounds']
 
 # %% ../../nbs/proofs/70_duality.ipynb #09c835ad
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
+from ..ifc.answers import constraints_of
 from ..ifc.problem import IFC
 from ..ifc.relation import FeatureRelation, Relation
 from ..neighbours.counts import spread
-from .clauses import constraints_of, rule_matrix
+from ..rules.constraints import Constraints, quota_weights
+from ..rules.primitives import OnlyClusters, Quota
 from ..runtime.arrays import Floats
 
 # %% ../../nbs/proofs/70_duality.ipynb #722393d8
@@ -34,25 +37,27 @@ def _similar_sums(relation: Relation) -> tuple[Callable[[Floats], Any], Callable
     return over_similar, over_similar
 
 
+def _linear(rules: Constraints) -> list[Quota]:
+    "The rules as plain quotas. Those that are not linear are left out, which keeps a bound true."
+    quotas = [quota for quota in rules.of(Quota) if not quota.or_none]
+    quotas += [Quota(rows, limit=1) for rows in rules.apart]
+    rings = (np.c_[rows, np.roll(rows, 1)] for rows in rules.together)
+    return quotas + [Quota(pair, np.array([1, -1])) for ring in rings for pair in ring]
+
+
 class System:
-    "`K @ x <= b` for an n × k array x: a line for each row's need, then the rules, then sizes."
+    "`K @ x <= b` for an n × k array x: a line for each row's need, and then the rules."
 
     def __init__(self, problem: IFC, k: int) -> None:
-        rules, relation, self.needs = (
-            constraints_of(problem),
-            problem.relation,
-            problem.required[:, None],
-        )
+        relation, quotas = problem.relation, _linear(constraints_of(problem))
+        self.needs = problem.required[:, None]
         self.over_similar, self.over_counting = _similar_sums(relation)
-        matrix, per_size, limits = rule_matrix(problem)
-        self.matrix = sparse.vstack([matrix, sparse.csr_array((2, relation.n))], format="csr")
-        self.per_size = np.r_[per_size, 1.0, -1.0]
-        sizes = [rules.size_max[:k], -rules.size_min[:k]]
-        self.b = np.vstack([np.zeros((relation.n, k)), np.outer(limits, np.ones(k)), *sizes])
+        self.matrix = quota_weights(quotas, relation.n).astype(np.float64)
+        self.per_size = np.array([quota.per_row for quota in quotas], np.float64)
+        self.b = np.vstack([np.zeros((relation.n, k)), *(np.resize(q.limit, k) for q in quotas)])
         # A line is divided by the sum of its coefficients' sizes, or dropped if it asks nothing.
         fairness = np.where(problem.required > 0, problem.required + relation.degree, np.inf)
         ruled = abs(self.matrix).sum(axis=1) + relation.n * abs(self.per_size)
-        ruled[-2:][[(sizes[0] >= relation.n).all(), not sizes[1].any()]] = np.inf
         self.scale = 1 / np.r_[fairness, ruled][:, None]
         needy, other = self.scale[: relation.n], self.scale[relation.n :]
         self.load = self.needs * needy + self.over_counting(needy)
@@ -86,8 +91,10 @@ def bounds(problem: IFC, centres: Any, known: float) -> Iterator[float]:
     """L(λ) for ever better prices, without end. Cluster c is at `centres[c]`.
 
     `known` is the cost of some valid assignment, and only sets the scale."""
-    costs, pinned = problem.objective.costs(centres), constraints_of(problem).pinned[:, None]
-    costs = np.where((pinned < 0) | (pinned == np.arange(len(centres))), costs, np.inf)
+    costs, rules = problem.objective.costs(centres), constraints_of(problem)
+    problem = replace(problem, constraints=rules.at(centres) if rules.by_site else rules)
+    for only in constraints_of(problem).of(OnlyClusters):
+        costs[only.row, ~np.isin(np.arange(len(centres)), only.allowed)] = np.inf
     nearest, system = costs.min(axis=1, keepdims=True), System(problem, len(centres))
     floor, unit = float(nearest.sum()), (known - nearest.sum()) / len(costs)
     yield floor

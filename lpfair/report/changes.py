@@ -13,29 +13,23 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import listing
 from ..ifc.answers import answer
 from .view import View
-from ..rules.checking import breaches, span
-from ..rules.resolved import Resolved, joined
+from ..rules.constraints import Clause
+from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Floats, Ints
 
-# %% ../../nbs/report/20_changes.ipynb #46240555
-def _broken(rules: Resolved, codes: Ints) -> Iterator[tuple[Any, ...]]:
-    "The kind of each rule that `codes` break, and the positions that identify it."
-    for kind, found in breaches(rules.constraints, codes)._asdict().items():
-        for line in found.tolist():
-            yield (kind, *line[:3]) if kind == "balance" else (kind, line)
+# %% ../../nbs/report/20_changes.ipynb #cd978a1e
+def _broken(rules: Rulebook, codes: Ints) -> Iterator[tuple[Any, int]]:
+    "Each clause of a rule or a wish that `codes` break, and the cluster where."
+    for tier in rules.constraints.tiers:
+        yield from ((primitive.about, cluster) for primitive, cluster in tier.broken(codes))
 
 
-def _rule_name(rules: Resolved, kind: str, at: int) -> str:
-    limits = rules.constraints
-    if kind == "size":
-        return f"the size of {rules.where(at)} ({span(limits.size_min[at], limits.size_max[at])})"
-    if kind == "balance":
-        return f"the balance of {rules.columns[at]}"
-    if kind == "pinned":
-        return f"the pin of {rules.who(at)} to {rules.where(limits.pinned[at])}"
-    return f"the rule that keeps {rules.who(getattr(limits, kind)[at])} {kind}"
+def _named(rules: Rulebook, clause: Clause, cluster: int) -> tuple[str, str]:
+    rule, wished = rules.rules[clause.rule], " (a wish)" * bool(rules.ranks[clause.rule])
+    return rule.keyword, rule.called(clause.about, cluster) + wished
 
 # %% ../../nbs/report/20_changes.ipynb #68ef9ea2
 @dataclass(frozen=True)
@@ -90,19 +84,23 @@ class Changes:
 
     def attempt(self, v: int, to: int, partner: int | None = None) -> Change:
         "Row `v` goes to cluster `to`, and its `partner` comes back. The cost is in split pairs."
-        codes, have, index = self.codes.copy(), self.have.copy(), self.rules.index
+        codes, have, index = self.codes.copy(), self.have.copy(), self.rules.roster.index
         for row, c in self._moves(v, to, partner).items():
             others = self.relation.counting_on(row)
             have[others] += 1 * (codes[others] == c) - (codes[others] == codes[row])
             codes[row] = c
             have[row] = (codes[self.relation.similar_to(row)] == c).sum()
-        new = (key[:2] for key in _broken(self.rules, codes) if key not in self.already)
+        new = (
+            _named(self.rules, *key)
+            for key in _broken(self.rules, codes)
+            if key not in self.already
+        )
         lost, weights = self.have - have, self.view.weights
         return Change(
             index[v],
             self.rules.clusters[to],
             None if partner is None else index[partner],
-            tuple((kind, _rule_name(self.rules, kind, at)) for kind, at in dict.fromkeys(new)),
+            tuple(dict.fromkeys(new)),
             tuple(index[(have < self.need) & (self.have >= self.need)]),
             float(lost.sum() if weights is None else lost @ weights),
         )
@@ -131,7 +129,9 @@ class Changes:
         "How the row at position `v` could join the one at `other`, which stays where it is."
         to, limits = int(self.codes[other]), self.rules.constraints
         rows = np.setdiff1d(np.flatnonzero(self.codes == to), [other])
-        work = len(self.codes) + len(limits.together) + len(limits.apart)
+        work = len(self.codes) + sum(
+            1 + len(p.rows) for tier in limits.tiers for p in tier.primitives
+        )
         order = np.argsort(self._prospects(rows, to, self.codes[v]), kind="stable")
         tried = rows[order[: max(_FEWEST_TRIED, _ROWS_READ // work)]].tolist()
         swaps = {u: self.attempt(v, to, u) for u in tried}
@@ -152,9 +152,11 @@ def called(row: Hashable) -> str:
 
 def harm(change: Change) -> str:
     "What a change that is not allowed would do, as a phrase that follows the word would."
-    parts = [f"break {joined(name for _, name in change.broken)}"] * bool(change.broken)
+    parts = [f"break {listing((name for _, name in change.broken), 6, plain=True)}"] * bool(
+        change.broken
+    )
     if change.unfair:
-        who = joined(map(called, change.unfair[:10]), len(change.unfair))
+        who = listing(map(called, change.unfair), 6, plain=True)
         parts.append(f"leave {who} with too few similar rows")
     return ", and ".join(parts)
 

@@ -20,7 +20,6 @@ from ..ifc.relation import Relation
 from ..ifc.report import Report
 from .changes import Changes, Route, called
 from .view import View, view_of
-from ..rules.resolved import joined
 from ..runtime.arrays import Floats
 
 # %% ../../nbs/report/30_explaining.ipynb #4b089970
@@ -35,15 +34,17 @@ class Separation:
 
 def _separation(changes: Changes, v: int, u: int) -> Separation:
     rules, codes = changes.rules, changes.codes
-    one, other = called(rules.index[v]), called(rules.index[u])
+    one, other = called(rules.roster.index[v]), called(rules.roster.index[u])
     if codes[v] == codes[u]:
-        return Separation(rules.index[u], (), f"It is with {other}, in {rules.where(codes[u])}.")
-    head = f"Why {one} is not with {other}, who is in {rules.where(codes[u])}:"
+        return Separation(
+            rules.roster.index[u], (), f"It is with {other}, in {rules.roster.where(codes[u])}."
+        )
+    head = f"Why {one} is not with {other}, who is in {rules.roster.where(codes[u])}:"
     if any(v in group and u in group for group in rules.constraints.apart):
-        return Separation(rules.index[u], (), f"{head} a rule keeps them apart.")
+        return Separation(rules.roster.index[u], (), f"{head} a rule keeps them apart.")
     routes = changes.route(v, u), changes.route(u, v)
     lines = [f"- {line}" for route in routes for line in route.text.split("\n")]
-    return Separation(rules.index[u], routes, "\n".join([head, *lines]))
+    return Separation(rules.roster.index[u], routes, "\n".join([head, *lines]))
 
 # %% ../../nbs/report/30_explaining.ipynb #3030135d
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +100,7 @@ class Explanation:
             who = f"row{'s' * (len(others) > 1)} {listing(others)}"
             lines.append(f"Without it, {who} would have too few similar rows.")
         if self.breaks:
-            lines.append(f"Moving it there would break {joined(self.breaks)}.")
+            lines.append(f"Moving it there would break {listing(self.breaks, 6, plain=True)}.")
         elif not len(self.serves):
             lines.append("No row's fairness depends on its staying; the method left it here.")
         return " ".join(lines)

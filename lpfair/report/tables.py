@@ -27,8 +27,7 @@ _COLUMNS_ABREAST = 5
 
 
 def _balanced(view: View, groups: list[Ints], least: int = 1) -> dict[Any, list[Cell]]:
-    rules = view.rules
-    columns = zip(rules.columns, rules.constraints.values.T, rules.values, strict=True)
+    columns = view.rules.breakdowns
     return {name: make_up(values, names, groups, least) for name, values, names in columns}
 
 

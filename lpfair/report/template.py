@@ -12,10 +12,10 @@ from typing import Any
 
 from jinja2 import DictLoader, Environment, StrictUndefined
 
+from ..errors import counted, listing
 from ..ifc.report import percent
 from .layout import short
 from .tables import FEWEST_POOLED, MOST_NAMES
-from ..rules.resolved import counted, joined
 
 # %% ../../nbs/report/80_template.ipynb #2b64220f
 _SCREEN = """
@@ -277,7 +277,7 @@ _CLUSTERS = """
 {% if profiles.described %}
 <p class="note">In the table's own units. Numbers show the mean, and below it the range of the
 middle half; ▲ and ▼ mark a mean well above or below that of all rows. Categories show their
-commonest values{{ ', and balanced columns the count of each' if view.rules.columns }}.</p>
+commonest values{{ ', and balanced columns the count of each' if view.rules.breakdowns }}.</p>
 {% endif %}
 {% if report.n_clusters >= profiles.lines|length %}
 <p class="note">Only the {{ profiles.lines|length - 1 }} largest clusters are listed.</p>
@@ -404,7 +404,7 @@ row counts as fair wherever it is placed, so the verdict promises it nothing.</p
 <p class="caution">Nearly everyone is similar to everyone, so being fair means little more than
 not being in a small cluster. A higher gamma would make the verdict say more.</p>
 {% endif %}
-{% if not view.rules.columns %}
+{% if not view.rules.breakdowns %}
 <p>This is not a check that groups are balanced. Keeping similar rows together can separate
 rows that differ, by sex or age for example if those decide similarity. A rule on balance
 prevents that.</p>
@@ -468,7 +468,9 @@ def _environment() -> Environment:
         percent=percent,
         short=short,
         wrapping=lambda text: "who" if _LONG_WORD.search(str(text)) else "",
-        some=lambda names, most=13: joined((short(x, 60) for x in names[:most]), len(names), most),
+        some=lambda names, most=13: listing(
+            (short(x, 60) for x in names[:most]), most, plain=True, total=len(names)
+        ),
     )
     return environment
 

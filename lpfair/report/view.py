@@ -25,8 +25,8 @@ from ..ifc.objective import FreeCentres
 from ..ifc.problem import IFC
 from ..ifc.relation import FeatureRelation, Relation, tally
 from ..ifc.report import Report, make_report
-from ..rules.primitives import Constraints
-from ..rules.resolved import Resolved
+from ..rules.roster import Roster
+from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Floats, Ints
 from ..tables.alignment import aligned
 from ..tables.cells import settled
@@ -71,7 +71,7 @@ def _decoded(encoder: Encoder, values: Floats, index: pd.Index) -> pd.DataFrame:
 def _rebuilt(model: Any, points: Floats, index: pd.Index) -> pd.DataFrame:
     "A model's clustered columns, from the `points` that its solver saw."
     frame = model._frame
-    table = _decoded(frame.encoder, frame.encoder.restore(points * frame.unit), index)
+    table = _decoded(frame.encoder, frame.restore(points), index)
     for name, dtype in model._dtypes.items():
         dated = dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype)
         if dated and name in table.columns and table[name].dtype.kind == "f":
@@ -115,12 +115,11 @@ class View:
         return np.asarray(self._used.get_indexer(self.report.rows["cluster"]), dtype=np.int64)
 
     @cached_property
-    def rules(self) -> Resolved:
+    def rules(self) -> Rulebook:
         "The report's rules, or else rules that ask nothing. Their clusters may include empty ones."
         if self.report.rules is not None:
             return self.report.rules
-        nothing = Constraints.none(self.report.n_rows, len(self.names))
-        return Resolved(nothing, self.report.rows.index, tuple(self.names))
+        return Rulebook(Roster(self.report.rows.index, tuple(self.names)))
 
     @cached_property
     def codes(self) -> Ints:

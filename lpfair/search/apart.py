@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ifc.relation import tally
-from ..rules.primitives import Constraints
+from ..rules.constraints import Constraints
 from ..runtime.arrays import Floats, Ints
 from ..runtime.kernels import fast_kernel
 

@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..ifc.centreless import Company
 from ..ifc.relation import tally
-from ..rules.primitives import Constraints
+from ..rules.constraints import Constraints
 from ..runtime.arrays import Floats, Ints
 from .settings import RULES
 

@@ -18,7 +18,7 @@ from ..ifc.centreless import Company
 from ..ifc.problem import IFC, Clustering, trivial
 from ..ifc.relation import FeatureRelation, tally
 from ..neighbours.counts import sum_similar
-from ..rules.primitives import Constraints
+from ..rules.constraints import Constraints
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
@@ -131,7 +131,7 @@ def search(
     objective, n, clock = problem.objective, problem.objective.n, clock or Clock()
     count = 1 if isinstance(n_init, str) else n_init
     if isinstance(objective, Company) and problem.constraints is None:
-        problem = replace(problem, constraints=Constraints.none(n, problem.k))
+        problem = replace(problem, constraints=Constraints(n, problem.k))
     rules, known = problem.constraints, []
     unfair = _unfair_share(problem, free.labels) if rules is None else 1.0
     if not unfair:

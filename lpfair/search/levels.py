@@ -20,7 +20,8 @@ from ..ifc.objective import Facilities, FreeCentres, Objective
 from ..ifc.problem import IFC, Clustering
 from ..ifc.relation import FeatureRelation
 from ..ifc.vanilla import move_centres
-from ..rules.primitives import Constraints
+from ..rules.constraints import Constraints
+from ..rules.primitives import Quota
 from ..runtime.arrays import Floats, Ints
 from .blocks import Blocks, gathered, make_blocks, tie_matrix
 from .fairness import count_near
@@ -97,26 +98,33 @@ def even_order(problem: IFC, free: Clustering, rng: np.random.Generator) -> Ints
     step = next(s for s in range(int(n * GOLDEN), n + 1) if math.gcd(s, n) == 1)
     return np.asarray(ranked[(np.arange(n) * step + rng.integers(n)) % n])
 
-# %% ../../nbs/search/45_levels.ipynb #e2b0a7f3
+# %% ../../nbs/search/45_levels.ipynb #e3bff047
+def _scaled(whole: Quota, part: Quota, n: int, size: int) -> Quota:
+    "`part`, a quota on a sample of this `size`, made as easy to keep as `whole` on `n` rows."
+    spare = whole.unit - 1  # what rounding allows, at any size
+    limit, fine = (
+        spare - (spare - whole.limit) * size // n,
+        1 + 1000 * size // whole.unit * bool(len(whole.rows)),
+    )
+    before, after = (int(np.broadcast_to(q.weights, len(q.rows)).sum()) for q in (whole, part))
+    per_row = fine * whole.per_row + fine * (before * size - after * n) // (n * size)
+    return part._replace(
+        weights=fine * part.weights,
+        per_row=per_row,
+        limit=fine * (limit + 1) - 1,
+        unit=fine * whole.unit,
+    )
+
+
 def rules_for(rules: Constraints | None, rows: Ints) -> Constraints | None:
     "`rules` as they apply to `rows` alone, in that order."
-    if rules is None:
-        return None
-    n, where = len(rules.pinned), np.full(len(rules.pinned), -1)
-    where[rows] = np.arange(len(rows))
-
-    def within(groups: tuple[Ints, ...]) -> tuple[Ints, ...]:
-        parts = (where[group][where[group] >= 0] for group in groups)
-        return tuple(part for part in parts if len(part) > 1)
-
+    if rules is None or len(rows) == rules.n:
+        return rules and rules.take(rows)
+    taken = rules.take(rows)
+    pairs = zip(rules.of(Quota), taken.of(Quota), strict=True)
+    others = (primitive for primitive in taken.primitives if not isinstance(primitive, Quota))
     return replace(
-        rules,
-        size_min=rules.size_min * len(rows) // n,
-        size_max=-(-np.minimum(rules.size_max, n) * len(rows) // n),
-        values=rules.values[rows],
-        together=within(rules.together),
-        apart=within(rules.apart),
-        pinned=rules.pinned[rows],
+        taken, primitives=(*(_scaled(*pair, rules.n, len(rows)) for pair in pairs), *others)
     )
 
 # %% ../../nbs/search/45_levels.ipynb #34865aec

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..rules.primitives import Constraints
+from ..rules.constraints import Constraints
 from ..runtime.arrays import Ints
 from ..runtime.kernels import fast_kernel
 from .apart import Apart, apart_change, make_apart, recount_apart, reweigh_apart

@@ -54,6 +54,9 @@ def _from_table(table: pd.DataFrame, rows: Rows) -> Any:
     if matrix.dtype == object:  # nullable or mixed numeric columns
         numeric = all(dtype.kind in "biuf" for dtype in table.dtypes)
         matrix = table.to_numpy(float, na_value=np.nan) if numeric else matrix
+    if len(index) < len(columns) and index.isin(columns).all() and columns.is_unique:
+        warn(f"{NAME} has more columns than rows, as in cross-validation; the rest are left out")
+        return _from_table(table[index], rows)
     if len(index) != len(columns):
         return matrix
     if set(map(str, columns)) == set(map(str, index)):
@@ -98,4 +101,10 @@ def read_graph(graph: Any, rows: Rows) -> Any:
     if matrix.ndim == 2 and matrix.shape[0] == matrix.shape[1]:
         check_same_rows(NAME, matrix, pd.RangeIndex(rows.n))
         _check_affinities(matrix)
+    elif matrix.ndim == 2 and rows.n == matrix.shape[0] < matrix.shape[1]:
+        raise ValueError(
+            f"{NAME} must be square, got shape {matrix.shape}. Cross-validation slices only its "
+            "rows; for that, give a table with the rows' labels on both sides, as in "
+            "pd.DataFrame(A, X.index, X.index)"
+        )
     return matrix

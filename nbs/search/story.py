@@ -1,6 +1,5 @@
 """The twelve people on whom these notebooks show each idea. It is not part of the library."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,18 +9,18 @@ from lpfair.ifc.objective import FreeCentres
 from lpfair.ifc.problem import IFC, centred
 from lpfair.ifc.relation import FeatureRelation
 from lpfair.ifc.similarity import requirement
-from lpfair.rules.primitives import Constraints
+from lpfair.rules.rulebook import Rules, rulebook
 
 COLOURS = np.array(["#0072B2", "#E69F00", "#009E73", "#CC79A7"])
 HALVES = np.repeat([0, 1], 6)  # what k-means makes of the dozen
 
 
 def story(theta: float = 0.5, k: int = 2, **rules: Any) -> IFC:
-    "The dozen as a problem. `rules` are fields of `Constraints`."
+    "The dozen as a problem. `rules` are those of `Rules`, with rows by position."
     people = dozen()
     relation = FeatureRelation(people[["work"]], gamma=0.5)
     objective = FreeCentres(people[["age", "income"]].to_numpy(float))
-    constraints = replace(Constraints.none(len(people), k), **rules) if rules else None
+    constraints = rulebook(Rules(**rules), people.reset_index(), k).constraints if rules else None
     return IFC(objective, relation, requirement(relation.degree, theta, k), k, constraints)
 
 
