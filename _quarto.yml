@@ -21,4 +21,5 @@ format:
     grid:
       body-width: 900px
 
+filters: [../tools/quarto.lua]
 metadata-files: [sidebar.yml]

@@ -9,35 +9,29 @@ website:
       - guides/20_classes.ipynb
       - guides/25_rules.ipynb
       - guides/30_when_not.ipynb
-    - section: 'The paper: definitions'
+    - section: The paper
       contents:
       - paper/00_overview.ipynb
       - paper/05_paper_map.ipynb
-      - ifc/10_objective.ipynb
-      - tables/40_encoding.ipynb
-      - ifc/20_similarity.ipynb
-      - ifc/40_problem.ipynb
-      - ifc/55_vanilla.ipynb
-    - section: 'The paper: results'
-      contents:
+      - paper/06_objective.ipynb
+      - paper/07_similarity.ipynb
+      - paper/08_problem.ipynb
       - paper/10_hardness.ipynb
       - paper/20_lp.ipynb
       - paper/25_rounding.ipynb
       - paper/30_rounding_analysis.ipynb
       - paper/35_centres.ipynb
       - paper/40_approximation.ipynb
-      - paper/70_baselines.ipynb
-      - paper/75_equitable.ipynb
-      - paper/80_notions.ipynb
-    - section: 'The paper: experiments'
-      contents:
-      - 60_datasets.ipynb
-      - experiments/10_published.ipynb
-      - experiments/20_protocol.ipynb
-      - experiments/50_results.ipynb
-      - experiments/60_as_published.ipynb
-      - experiments/70_selective.ipynb
-      - experiments/80_compared.ipynb
+      - paper/50_datasets.ipynb
+      - paper/55_baselines.ipynb
+      - paper/58_equitable.ipynb
+      - paper/60_protocol.ipynb
+      - paper/65_published.ipynb
+      - paper/70_results.ipynb
+      - paper/75_as_published.ipynb
+      - paper/80_selective.ipynb
+      - paper/85_notions.ipynb
+      - paper/90_compared.ipynb
     - section: Reference
       contents:
       - reference/10_reference.ipynb
@@ -136,6 +130,7 @@ website:
       - ifc/30_relation.ipynb
       - ifc/45_answers.ipynb
       - ifc/50_kmeans.ipynb
+      - ifc/55_vanilla.ipynb
       - ifc/60_report.ipynb
     - section: 'Inside: counting neighbours'
       contents:
@@ -149,6 +144,7 @@ website:
       - tables/10_dataframes.ipynb
       - tables/20_alignment.ipynb
       - tables/30_cells.ipynb
+      - tables/40_encoding.ipynb
       - tables/45_sphere.ipynb
       - tables/50_samples.ipynb
       - tables/60_graphs.ipynb

@@ -119,9 +119,9 @@ def test_the_package_mirrors_the_notebooks():
     }
     assert sorted(exported.values()) == sorted(MODULES)
     for notebook, module in exported.items():
-        if module.stem != "_quarto":  # the page on the site exports the site's one processor
-            name = "package" if module.stem == "__init__" else module.stem.lstrip("_")
-            assert (notebook.parent, notebook.stem[3:]) == (module.parent, name)
+        name = "package" if module.stem == "__init__" else module.stem.lstrip("_")
+        assert notebook.stem[3:] == name
+        assert notebook.parent in (module.parent, Path("paper"))  # the paper stays in one place
 
 
 def test_no_cell_ends_with_a_directive():

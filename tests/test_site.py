@@ -53,7 +53,7 @@ def project(tmp_path):
         root,
         "index.ipynb",
         "# Home\n\n> A summary",
-        "See [sums](paper/05_sums.ipynb#theorem-4-a-sum), `[not](a.ipynb)` and [more](#more).",
+        "See [sums](paper/05_sums.ipynb#Theorem-4:-a-sum), `[not](a.ipynb)` and [more](#More).",
         "## More",
         code("print('<b>')", {"text/plain": "<b>"}),
         code("#| echo: false\n#| fig-alt: A square\ndraw()", picture),
@@ -67,8 +67,8 @@ def project(tmp_path):
         "## Theorem 4: a `sum`\n\n$x_1 < y_1$ costs $5 or $6.\n\n"
         r"$$\begin{aligned} a &= b \\ c &\le d \end{aligned}$$",
         code("#| export\ndef add(a, b):\n    return a + b"),
-        "Back [home](../index.ipynb#more).",
-        code("#| echo: false\ndraw()", picture),
+        "Back [home](../index.ipynb#More).",
+        code("#| code-fold: true\n#| fig-alt: A square\ndraw()", picture),
         code("show_doc(audit)", {"text/markdown": show_doc(audit).markdown}),
     )
     return root
@@ -77,9 +77,12 @@ def project(tmp_path):
 def test_the_plain_build(project):
     build_docs.build(project, plain=True)
     home, sums = page(project, "index.html").main, page(project, "paper/sums.html").main
-    assert home.find("a", string="sums")["href"] == "paper/sums.html#theorem-4-a-sum"
+    assert home.find("a", string="sums")["href"] == "paper/sums.html#Theorem-4:-a-sum"
     assert home.select_one(".output").text == "<b>" and home.img["alt"] == "A square"
-    assert sums.find("a", string="home")["href"] == "../index.html#more"
+    assert sums.find("a", string="home")["href"] == "../index.html#More"
+    copy = project / "_docs/paper" / sums.find("a", download=True)["href"]
+    assert copy.read_bytes() == (project / "nbs/paper/05_sums.ipynb").read_bytes()
+    assert (sums.details.summary.text, sums.details.code.text) == ("Code", "draw()\n")
     assert sums.select_one(".exported span").text == "lpfair/paper/sums.py"
     assert "draw()" not in home.text
     assert sums.select_one(".exported code").text.startswith("def add(a, b):")
@@ -100,6 +103,8 @@ def test_the_plain_build(project):
             "dead anchor paper/sums.html#gone",
         ),
         ("10_a.ipynb", ["# A", "[x](#gone)"], "dead anchor #gone"),
+        ("10_a.ipynb", ["# A", "[x](index.ipynb#more)"], "the heading as written"),
+        ("10_a.ipynb", ["# A", "## γ", "[x](10_a.ipynb#γ)"], "JupyterLab cannot follow"),
         ("10_a.ipynb", ["# A", "![x](gone.png)"], "dead link gone.png"),
         ("10_a.ipynb", ["# A", "[x](../nbs/index.ipynb)"], "dead link"),
         ("10_a.ipynb", ["# A", r"$\nosuch x$"], "10_a.ipynb: unknown command"),
@@ -129,7 +134,8 @@ def test_what_nbdev_docs_hands_to_quarto(project, tmp_path, monkeypatch):
     quarto.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     assert shutil.which("quarto") == str(quarto)  # or nbdev would try to install it
-    for name in ("settings.ini", "nbs/_quarto.yml", "nbs/styles.css"):
+    (project / "tools").mkdir()
+    for name in ("settings.ini", "nbs/_quarto.yml", "nbs/styles.css", "tools/quarto.lua"):
         shutil.copy(ROOT / name, project / name)
     (project / "lpfair").mkdir()  # nbdev writes its index here
     (project / "README.md").write_text("ours")
@@ -138,7 +144,8 @@ def test_what_nbdev_docs_hands_to_quarto(project, tmp_path, monkeypatch):
     assert build_docs.build(project) == "Quarto"
     assert (project / "README.md").read_text() == "ours"
     settings = yaml.safe_load((project / "_proc/_quarto.yml").read_text())
-    for name in (*settings["metadata-files"], settings["format"]["html"]["css"]):
+    css = settings["format"]["html"]["css"]
+    for name in (*settings["metadata-files"], *settings["filters"], css):
         assert (project / "_proc" / name).exists()
     _, section = yaml.safe_load((project / "_proc/sidebar.yml").read_text())["website"]["sidebar"][
         "contents"
@@ -146,7 +153,7 @@ def test_what_nbdev_docs_hands_to_quarto(project, tmp_path, monkeypatch):
     assert section["contents"] == ["paper/05_sums.ipynb"]
     handed = (project / "_proc/paper/05_sums.ipynb").read_text()
     assert "def add" in handed and "### audit" in handed and "output-file: sums.html" in handed
-    assert not any(word in handed for word in ("secret", "#| export", "default_exp"))
+    assert not any(word in handed for word in ("secret", "#| export"))
 
 
 def test_the_readme_follows_the_index(project):
@@ -156,8 +163,8 @@ def test_the_readme_follows_the_index(project):
     build_readme.update(project)
     build_readme.update(project, check=True)
     text = (project / "README.md").read_text()
-    assert "[sums](nbs/paper/05_sums.ipynb#theorem-4-a-sum), `[not](a.ipynb)` and" in text
-    assert "[more](#more)" in text
+    assert "[sums](nbs/paper/05_sums.ipynb#Theorem-4:-a-sum), `[not](a.ipynb)` and" in text
+    assert "[more](#More)" in text
     assert "```text\n<b>\n```\n\n![A square](images/readme-1.png)" in text
     assert (project / "images/readme-1.png").read_bytes().startswith(b"\x89PNG")
 
@@ -182,9 +189,8 @@ def test_an_api_entry_describes_every_parameter():
 
 
 def test_the_sidebar_follows_the_reader(project):
-    order = ["index", "guides/10_a", "paper/00_overview", "ifc/20_similarity", "paper/05_sums"]
-    order += ["60_datasets", "experiments/10_a", "reference/10_a", "10_a", "ifc/04_a", "ifc/90_b"]
-    order += ["io/05_a", "experiments/99_package"]
+    order = ["index", "guides/10_a", "paper/00_overview", "paper/05_sums", "reference/10_a", "10_a"]
+    order += ["ifc/04_a", "ifc/90_b", "io/05_a", "experiments/10_a", "experiments/99_package"]
     for name in order:
         write(project, f"{name}.ipynb", "# A")
     write(project, ".ipynb_checkpoints/10_a.ipynb", "# A")

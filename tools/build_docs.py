@@ -8,7 +8,7 @@ from pathlib import Path
 
 import plain_site
 from links import dead_links
-from notebooks import ROOT, DocsError, sidebar
+from notebooks import ROOT, DocsError, copy_notebooks, sidebar
 
 
 def _with_quarto(root: Path) -> None:
@@ -29,6 +29,7 @@ def build(root: Path, plain: bool = False) -> str:
     quarto = not plain and shutil.which("quarto")
     if quarto:
         _with_quarto(root)
+        copy_notebooks(folder, site)
     else:
         plain_site.build(folder, site)
     if faults := dead_links(site):

@@ -6,6 +6,7 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup
 
 OUTSIDE = {"http", "https", "mailto", "data", "javascript"}
+ANCHOR_FORM = "an anchor is the heading as written, with hyphens for its spaces"
 
 
 def dead_links(site: Path) -> list[str]:
@@ -25,5 +26,7 @@ def dead_links(site: Path) -> list[str]:
             if url.scheme or not (target.is_file() and target.is_relative_to(site)):
                 faults.add(f"{path.relative_to(site)}: dead link {address}")
             elif url.fragment and unquote(url.fragment) not in anchors.get(target, ()):
-                faults.add(f"{path.relative_to(site)}: dead anchor {address}")
+                faults.add(f"{path.relative_to(site)}: dead anchor {address}; {ANCHOR_FORM}")
+            elif url.path and not unquote(url.fragment).isascii():
+                faults.add(f"{path.relative_to(site)}: JupyterLab cannot follow {address}")
     return sorted(faults)

@@ -54,9 +54,8 @@ def highlight(code: str, language: str, _attributes: str = "") -> str:
 
 
 def anchor(heading: str) -> str:
-    """The identifier that Pandoc, and so Quarto, gives a heading."""
-    words = re.sub(r"[^\w\s.-]", "", heading.lower()).split()
-    return re.sub(r"^[\W\d_]+", "", "-".join(words)) or "section"
+    """The identifier that JupyterLab gives a heading, so that one link serves there and here."""
+    return heading.replace(" ", "-")
 
 
 def _links(tokens: list[Token]) -> Iterator[Token]:

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import shutil
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -16,17 +17,7 @@ ROOT = Path(__file__).resolve().parents[1]
 SECTIONS = {
     "": ["index.html"],
     "Guides": ["guides/*"],
-    "The paper: definitions": [
-        "paper/overview.html",
-        "paper/paper_map.html",
-        "ifc/objective.html",
-        "tables/encoding.html",
-        "ifc/similarity.html",
-        "ifc/problem.html",
-        "ifc/vanilla.html",
-    ],
-    "The paper: results": ["paper/*"],
-    "The paper: experiments": ["datasets.html", "experiments/*"],
+    "The paper": ["paper/*"],
     "Reference": ["reference/*"],
     "Inside: what users call": ["*"],
     "Inside: fitting": ["fitting/*"],
@@ -39,10 +30,7 @@ SECTIONS = {
     "Inside: reports": ["report/*"],
     "Inside: files": ["io/*"],
     "Inside: the command": ["cli/*"],
-    "Inside: the experiments": [
-        f"experiments/{name}.html"
-        for name in ("program", "comparison", "study", "exhibits", "reproduce")
-    ],
+    "Inside: the experiments": ["experiments/*"],
     "Inside: the runtime": ["runtime/*"],
     "Inside: packaging": ["package.html", "aliases.html", "*/package.html"],
 }
@@ -58,9 +46,9 @@ class DocsError(Exception):
 class Block:
     """One thing to show: its `text`, of a `kind`, with a `note`.
 
-    The kinds are "markdown", "code" and "imports" (the note names the file exported to, if any),
-    "output" (plain text; the note is the same as HTML, if there is such a form) and "image"
-    (a PNG in base 64; the note describes it)."""
+    The kinds are "markdown", "code" (the note names the file exported to, if any), "folded" (code
+    that opens on a click, under the note), "output" (plain text; the note is the same as HTML, if
+    there is such a form) and "image" (a PNG in base 64; the note describes it)."""
 
     kind: str
     text: str
@@ -92,6 +80,11 @@ def pages(folder: Path) -> dict[str, Path]:
         if (other := found.setdefault(page_name(relative), path)) != path:
             raise DocsError(f"{other.name} and {path.name} would be the same page; rename one")
     return found
+
+
+def copy_notebooks(folder: Path, site: Path) -> None:
+    """Put the notebooks, and what they read, where the pages link to them."""
+    shutil.copytree(folder, site / "nbs", ignore=shutil.ignore_patterns("*.yml", "_*", ".*"))
 
 
 def _split(source: str) -> tuple[dict[str, str], str]:
@@ -140,8 +133,13 @@ def _blocks(cells: list[dict[str, Any]]) -> list[Block]:
                 raise DocsError(f"{source} has no stored output; run it again")
         elif directives.get("echo") != "false":
             exported = directives.keys() & {"export", "exporti", "exports"}
-            kind = "imports" if exported and _only_imports(source) else "code"
-            blocks.append(Block(kind, source, f"lpfair/{module}.py" if exported else ""))
+            file = f"lpfair/{module}.py" if exported else ""
+            if _only_imports(source) and (exported or "code-fold" in directives):
+                blocks.append(Block("folded", source, f"{file}: imports" if file else "Imports"))
+            elif "code-fold" in directives:
+                blocks.append(Block("folded", source, file or "Code"))
+            else:
+                blocks.append(Block("code", source, file))
         if directives.get("output") != "false":
             alt = directives.get("fig-alt", "A plot")
             blocks += [_output(output, alt) for output in cell["outputs"]]

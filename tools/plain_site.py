@@ -6,7 +6,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markup import Page, highlight
-from notebooks import Block, DocsError, Notebook, contents, page_name, read
+from notebooks import Block, DocsError, Notebook, contents, copy_notebooks, page_name, read
 from pygments.formatters import HtmlFormatter
 
 THEME = Path(__file__).parent / "theme"
@@ -19,7 +19,7 @@ def _rendered(notebook: Notebook, page: Page, place: Path) -> list[Block]:
         text = block.text
         if block.kind == "markdown":
             text = page.render(text)
-        elif block.kind in ("code", "imports"):
+        elif block.kind in ("code", "folded"):
             text = highlight(text, "python")
         elif block.kind == "image":
             text = f"figures/{notebook.path.stem}-{number}.png"
@@ -64,3 +64,4 @@ def build(folder: Path, site: Path) -> None:
             following=following,
         )
         (site / address[notebook.path]).write_text(text, encoding="utf-8")
+    copy_notebooks(folder, site)
