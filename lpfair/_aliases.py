@@ -16,7 +16,7 @@ from typing import Any
 # %% ../nbs/85_aliases.ipynb #72117abf
 MOVED: dict[str, tuple[str, ...]] = {
     "arguments": ("cli.arguments", "cli.help", "cli.parsers"),
-    "commands": ("cli.commands", "cli.calling", "cli.loading"),
+    "commands": ("cli.commands", "cli.outcome", "cli.table"),
     "console": ("cli.console",),
     "demo": ("cli.demo",),
     "counting": ("neighbours.counts",),

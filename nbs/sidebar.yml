@@ -191,11 +191,11 @@ website:
       - cli/28_help.ipynb
       - cli/30_parsers.ipynb
       - cli/32_arguments.ipynb
-      - cli/38_column_types.ipynb
-      - cli/39_roster.ipynb
-      - cli/40_loading.ipynb
+      - cli/34_column_types.ipynb
+      - cli/36_ids.ipynb
+      - cli/40_table.ipynb
       - cli/45_rules.ipynb
-      - cli/50_calling.ipynb
+      - cli/50_outcome.ipynb
       - cli/54_summary.ipynb
       - cli/58_outputs.ipynb
       - cli/60_commands.ipynb

@@ -15,7 +15,7 @@ from workbooks import edited, ods, xls, xlsx
 
 from lpfair.cli import main
 from lpfair.cli.arguments import parse
-from lpfair.cli.loading import load
+from lpfair.cli.table import load
 from lpfair.io.output import write_table
 
 FAULTS = Path(__file__).parents[2] / "shared" / "faults"

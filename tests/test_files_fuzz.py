@@ -12,7 +12,7 @@ import pytest
 from workbooks import edited, ods, parts, xls, xlsx, zipped
 
 from lpfair.cli.arguments import parse
-from lpfair.cli.loading import load
+from lpfair.cli.table import load
 from lpfair.io import calamine
 from lpfair.io.output import write_table
 

@@ -11,12 +11,12 @@ import sys
 from argparse import Namespace
 from collections.abc import Hashable
 
-from .calling import Outcome, carry_out
 from .console import Console, library_call
-from .loading import load
+from .outcome import Outcome, carry_out
 from .outputs import write
 from .rules import find_row
 from .summary import figures, summary
+from .table import load
 
 # %% ../../nbs/cli/60_commands.ipynb #e644e721
 def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None) -> list[str]:

@@ -19,9 +19,9 @@ from pathlib import Path
 import pandas as pd
 
 import lpfair
-from .calling import Outcome
 from .console import Console
-from .loading import Loaded
+from .outcome import Outcome
+from .table import Loaded
 from ..io.files import whole_file
 from ..io.output import write_table
 

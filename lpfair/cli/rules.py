@@ -15,7 +15,7 @@ import pandas as pd
 import lpfair
 from .arguments import given
 from .flags import SIZE_FLAGS
-from .loading import Loaded
+from .table import Loaded
 from ..errors import listing, warn
 from ..io.names import Directory
 from ..io.sheets import name_rows

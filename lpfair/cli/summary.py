@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .calling import Outcome
 from .console import as_flags
-from .loading import Loaded
+from .outcome import Outcome
+from .table import Loaded
 from ..errors import counted
 from ..ifc.report import Report, percent
 from ..io.sheets import name_rows
