@@ -23,6 +23,7 @@ setup(
     keywords=settings["keywords"].split(),
     python_requires=f">={settings['min_python']}",
     packages=find_packages(include=[f"{settings['lib_path']}*"]),
+    package_data={settings["lib_path"]: ["assets/*/*"]},
     install_requires=settings["requirements"].split(),
     extras_require=extras,
     entry_points={"console_scripts": settings["console_scripts"].split()},

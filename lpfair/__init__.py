@@ -22,12 +22,12 @@ if TYPE_CHECKING:
     from lpfair.ifc.report import Report as Report
     from lpfair.page import html_report as html_report
     from lpfair.repairing import repair as repair
-    from lpfair.report.explaining import Explanation as Explanation
+    from lpfair.report.explanation import Explanation as Explanation
     from lpfair.rules.rules import Rules as Rules
     from lpfair.tradeoffs import tradeoff as tradeoff
 
 _HOMES = {
-    "Explanation": "report.explaining",
+    "Explanation": "report.explanation",
     "FairClustering": "estimator",
     "InfeasibleError": "errors",
     "LpfairWarning": "errors",

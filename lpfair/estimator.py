@@ -29,7 +29,7 @@ from .ifc.centreless import Company
 from .ifc.objective import FreeCentres, check_power, power
 from .ifc.problem import IFC
 from .ifc.report import Report, warn_of_extremes
-from .report.explaining import Explanation, explain
+from .report.explanation import Explanation, explain
 from .runtime.arrays import Floats, Ints
 from .runtime.clock import Clock
 from .runtime.progress import Progress

@@ -152,7 +152,7 @@ website:
       contents:
       - report/10_view.ipynb
       - report/20_changes.ipynb
-      - report/30_explaining.ipynb
+      - report/30_explanation.ipynb
       - report/40_layout.ipynb
       - report/50_profiles.ipynb
       - report/60_tables.ipynb

@@ -8,7 +8,7 @@ import pytest
 from lpfair import FairClustering, Report, Rules, audit
 from lpfair.datasets import dozen
 from lpfair.report import changes
-from lpfair.report.explaining import explain
+from lpfair.report.explanation import explain
 
 N, K = 15, 3
 

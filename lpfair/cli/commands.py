@@ -22,7 +22,7 @@ from .table import load
 def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None) -> list[str]:
     if not rows:
         return []
-    from lpfair.report.explaining import explain
+    from lpfair.report.explanation import explain
 
     with library_call():
         return [str(explain(outcome.result, row, other)) for row in rows]
