@@ -71,7 +71,7 @@ class Dataset:
         return replace(self, table=self.table.iloc[rows], X=self.X[rows], Z=self.Z[rows])
 
     def sample(self, n: int, seed: int = 0) -> Self:
-        "`n` of the rows, drawn as in the paper's repeat number `seed`."
+        "`n` of the rows, drawn as a copy of the authors' program does in repeat `seed`."
         if check_count("n", n) > len(self):
             raise ValueError(f"n = {n:,} is more than the {len(self):,} rows of {self.name}")
         generator = random.Random(check_count("seed", seed, low=0))

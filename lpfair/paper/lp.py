@@ -20,8 +20,8 @@ from ..runtime.highs import cvxpy, run_highs
 def model(ifa: IFA, costs: Floats) -> tuple[Any, Any, list[Any]]:
     "The cvxpy variable x, objective and constraints for `ifa`, with these `costs`."
     cp = cvxpy()
-    needy = np.flatnonzero(ifa.required)
-    similar = ifa.relation.graph()[needy]
+    needy = np.flatnonzero(ifa.required)  # a row with m_v = 0 needs no constraint
+    similar = ifa.relation.graph()[needy]  # row v marks Γ(v)
     m = sparse.diags_array(ifa.required.astype(float), format="csr")[needy]
 
     x = cp.Variable(costs.shape, nonneg=True)
