@@ -7,17 +7,26 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # One cache of compiled kernels for the notebooks, the tests and the installs that they make.
 export NUMBA_CACHE_DIR ?= $(CURDIR)/.venv/kernels
 # Test workers share the cores, so their idle threads must not spin.
-test-notebooks test-suite test-lowest: export OMP_WAIT_POLICY := passive
+test-paper test-notebooks test-suite test-lowest: export OMP_WAIT_POLICY := passive
 
-.PHONY: demo test test-notebooks test-suite test-lowest lint export docs bench
+.PHONY: demo lab test test-paper test-notebooks test-suite test-lowest lint export docs bench
 
 demo: .venv/.library
 	$(BIN)/lpfair demo
 
-test: test-notebooks test-suite
+# Served from the top, so that links out of the paper's folder work.
+lab: .venv/.notebooks
+	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/nbs/paper/00_overview.ipynb $(LAB_FLAGS)
+
+test: test-paper test-notebooks test-suite
+
+# Every cell, in Jupyter, as a reader runs it. Naming a folder of data keeps it off the network.
+test-paper: export LPFAIR_DATA ?= $(CURDIR)/.venv/data
+test-paper: .venv/.notebooks
+	ls nbs/paper/*.ipynb | xargs -n 1 -P $(JOBS) $(BIN)/jupyter execute
 
 test-notebooks: .venv/.tools
-	$(BIN)/nbdev_test --n_workers $(JOBS) --do_print
+	$(BIN)/nbdev_test --n_workers $(JOBS) --do_print --skip_folder_re '^([_.]|paper$$)'
 
 test-suite: .venv/.tools
 	$(BIN)/$(PYTEST)
@@ -47,7 +56,11 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.tools: .venv/.library
+.venv/.notebooks: .venv/.library
+	$(BIN)/pip install --quiet --editable '.[notebooks]'
+	touch $@
+
+.venv/.tools: .venv/.notebooks
 	$(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 

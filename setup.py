@@ -9,8 +9,10 @@ here = Path(__file__).parent
 parser = ConfigParser(delimiters=["="])
 parser.read(here / "settings.ini", encoding="utf-8")
 settings = parser["DEFAULT"]
-extras = {name: settings[f"{name}_requirements"].split() for name in ("parquet", "dask", "dev")}
-extras["dev"] += extras["parquet"] + extras["dask"]
+names = ("parquet", "dask", "notebooks", "dev")
+extras = {name: settings[f"{name}_requirements"].split() for name in names}
+extras["notebooks"] += extras["parquet"]
+extras["dev"] += extras["notebooks"] + extras["dask"]
 
 setup(
     name=settings["lib_name"],

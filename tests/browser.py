@@ -35,12 +35,18 @@ for (const [at, address] of %s.entries()) {
 </script>"""
 
 
-def ask(pages, expression, folder, width=1200):
-    """The value of a JavaScript `expression` in each of the `pages`, at this `width`."""
+def chromium():
+    """The browser's path. Without one the test is skipped, unless a browser is required."""
     program = next(filter(None, map(shutil.which, NAMES)), None)
     if program is None and os.environ.get("LPFAIR_BROWSER") != "required":
         pytest.skip("Chromium is not on PATH")
     assert program, "LPFAIR_BROWSER=required, but Chromium is not on PATH"
+    return program
+
+
+def ask(pages, expression, folder, width=1200):
+    """The value of a JavaScript `expression` in each of the `pages`, at this `width`."""
+    program = chromium()
     host = folder / "host.html"
     addresses = json.dumps([page.as_uri() for page in pages])
     host.write_text(HOST % (expression, addresses, width), encoding="utf-8")

@@ -23,7 +23,7 @@ import build_docs  # noqa: E402
 import build_readme  # noqa: E402
 import plain_site  # noqa: E402
 from api_entry import show_doc  # noqa: E402
-from links import dead_links  # noqa: E402
+from links import site_faults  # noqa: E402
 from notebooks import DocsError, contents, pages, sidebar  # noqa: E402
 
 from lpfair import FairClustering, audit  # noqa: E402
@@ -106,6 +106,9 @@ def test_the_plain_build(project):
         ("10_a.ipynb", ["# A", "[x](index.ipynb#more)"], "the heading as written"),
         ("10_a.ipynb", ["# A", "## γ", "[x](10_a.ipynb#γ)"], "JupyterLab cannot follow"),
         ("10_a.ipynb", ["# A", "![x](gone.png)"], "dead link gone.png"),
+        ("10_a.ipynb", ["# A", "![](site.css)"], "a.html: a picture has no alt text"),
+        ("10_a.ipynb", ["# A", code("draw()", {"image/png": "AAAA"})], "no alt text"),
+        ("10_a.ipynb", ["# A", code("#| fig-alt: Left: a\ndraw()")], "in quotes"),
         ("10_a.ipynb", ["# A", "[x](../nbs/index.ipynb)"], "dead link"),
         ("10_a.ipynb", ["# A", r"$\nosuch x$"], "10_a.ipynb: unknown command"),
         ("10_a.ipynb", ["# A", "$x^$"], "cannot read the maths"),
@@ -216,7 +219,7 @@ def site(tmp_path_factory):
 def test_this_site_is_whole(site):
     home = BeautifulSoup((site / "index.html").read_bytes(), "html.parser")
     assert {link["href"] for link in home.select("nav.site a")} == set(pages(ROOT / "nbs"))
-    assert dead_links(site) == []
+    assert site_faults(site) == []
 
 
 @pytest.mark.parametrize("width", [360, 1400])

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import plain_site
-from links import dead_links
+from links import site_faults
 from notebooks import ROOT, DocsError, copy_notebooks, sidebar
 
 
@@ -20,7 +20,7 @@ def _with_quarto(root: Path) -> None:
 
 
 def build(root: Path, plain: bool = False) -> str:
-    """Refresh the sidebar, build `root`/_docs and check its links. Returns the builder's name."""
+    """Refresh the sidebar, build `root`/_docs and check it. Returns the builder's name."""
     folder, site = root / "nbs", root / "_docs"
     (folder / "sidebar.yml").write_text(sidebar(folder), encoding="utf-8")
     for stale in (site, root / "_proc"):
@@ -32,7 +32,7 @@ def build(root: Path, plain: bool = False) -> str:
         copy_notebooks(folder, site)
     else:
         plain_site.build(folder, site)
-    if faults := dead_links(site):
+    if faults := site_faults(site):
         raise DocsError("\n".join(faults))
     return "Quarto" if quarto else "the plain builder"
 

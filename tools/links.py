@@ -1,4 +1,4 @@
-"""Find the dead links and anchors of a built site. Links to other sites are not followed."""
+"""Find a built site's dead links and undescribed pictures. Other sites are not visited."""
 
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -9,13 +9,15 @@ OUTSIDE = {"http", "https", "mailto", "data", "javascript"}
 ANCHOR_FORM = "an anchor is the heading as written, with hyphens for its spaces"
 
 
-def dead_links(site: Path) -> list[str]:
-    """A line for each link, picture or style sheet that leads to nothing inside `site`."""
+def site_faults(site: Path) -> list[str]:
+    """A line for each address that leads to nothing in `site`, and each picture with no alt."""
     site = site.resolve()
     pages = {path: BeautifulSoup(path.read_bytes(), "html.parser") for path in site.rglob("*.html")}
     anchors = {path: {tag["id"] for tag in page.select("[id]")} for path, page in pages.items()}
     faults = set()
     for path, page in pages.items():
+        if any(not str(picture.get("alt", "")).strip() for picture in page("img")):
+            faults.add(f"{path.relative_to(site)}: a picture has no alt text; add #| fig-alt: ...")
         for tag in page.select("[href], [src]"):
             address = str(tag.get("href", tag.get("src")))
             url = urlsplit(address)

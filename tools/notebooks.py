@@ -4,6 +4,7 @@ import ast
 import json
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -91,7 +92,7 @@ def _split(source: str) -> tuple[dict[str, str], str]:
     """A cell's leading directives, and the rest of it."""
     lines, directives = source.splitlines(), {}
     while lines and (found := DIRECTIVE.match(lines[0])):
-        directives[found[1]] = found[2].strip().strip('"')
+        directives[found[1]] = found[2].strip()
         lines.pop(0)
     kept = [line for line in lines if not re.search(r"#\s*\|\s*hide_line\s*$", line)]
     return directives, "\n".join(kept).strip("\n")
@@ -99,6 +100,14 @@ def _split(source: str) -> tuple[dict[str, str], str]:
 
 def _only_imports(source: str) -> bool:
     return all(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.parse(source).body)
+
+
+def _alt_text(written: str) -> str:
+    """The text of a `fig-alt` line, which Quarto reads as YAML."""
+    with suppress(yaml.YAMLError):
+        if isinstance(text := yaml.safe_load(written) or "", str):
+            return text
+    raise DocsError(f"put the alt text in quotes, or Quarto cannot read it: {written}")
 
 
 def _output(output: dict[str, Any], alt: str) -> Block:
@@ -141,7 +150,7 @@ def _blocks(cells: list[dict[str, Any]]) -> list[Block]:
             else:
                 blocks.append(Block("code", source, file))
         if directives.get("output") != "false":
-            alt = directives.get("fig-alt", "A plot")
+            alt = _alt_text(directives.get("fig-alt", ""))
             blocks += [_output(output, alt) for output in cell["outputs"]]
     return blocks
 
