@@ -132,8 +132,10 @@ def test_without_quarto_nbdev_is_never_run(project, monkeypatch):
 
 @pytest.mark.skipif(os.name == "nt", reason="the stand-in for Quarto is a shell script")
 def test_what_nbdev_docs_hands_to_quarto(project, tmp_path, monkeypatch):
-    """Quarto itself is replaced by a script that writes one page."""
-    (quarto := tmp_path / "quarto").write_text("#!/bin/sh\nmkdir _docs; echo >_docs/index.html\n")
+    """Quarto itself is replaced by a script that writes bare titles."""
+    title = '<header id="title-block-header"></header>'
+    script = f"mkdir -p _docs/paper; echo '{title}' | tee _docs/index.html _docs/paper/sums.html"
+    (quarto := tmp_path / "quarto").write_text(f"#!/bin/sh\n{script}\n")
     quarto.chmod(0o755)
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
     assert shutil.which("quarto") == str(quarto)  # or nbdev would try to install it
@@ -146,6 +148,7 @@ def test_what_nbdev_docs_hands_to_quarto(project, tmp_path, monkeypatch):
 
     assert build_docs.build(project) == "Quarto"
     assert (project / "README.md").read_text() == "ours"
+    assert page(project, "paper/sums.html").a["href"] == "../nbs/paper/05_sums.ipynb"
     settings = yaml.safe_load((project / "_proc/_quarto.yml").read_text())
     css = settings["format"]["html"]["css"]
     for name in (*settings["metadata-files"], *settings["filters"], css):

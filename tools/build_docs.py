@@ -1,6 +1,7 @@
 """Build the site in _docs: with Quarto if it is on PATH, else with Python packages alone."""
 
 import argparse
+import re
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import plain_site
 from links import site_faults
-from notebooks import ROOT, DocsError, copy_notebooks, sidebar
+from notebooks import ROOT, DocsError, copy_notebooks, pages, sidebar
 
 
 def _with_quarto(root: Path) -> None:
@@ -17,6 +18,19 @@ def _with_quarto(root: Path) -> None:
     program = shutil.which("nbdev_docs", path=Path(sys.executable).parent) or "nbdev_docs"
     if subprocess.run([program], cwd=root).returncode:
         raise DocsError("nbdev_docs failed; --plain builds the site without Quarto")
+
+
+def _link_notebooks(folder: Path, site: Path) -> None:
+    """Add a link under each of Quarto's titles. Quarto itself would take it for one to a page."""
+    copy_notebooks(folder, site)
+    for name, path in pages(folder).items():
+        address = "../" * name.count("/") + f"nbs/{path.relative_to(folder).as_posix()}"
+        link = f'<p class="notebook"><a href="{address}" download>Download this notebook</a></p>'
+        text = (site / name).read_text(encoding="utf-8")
+        text, found = re.subn(r'(?s)id="title-block-header".*?</header>', rf"\g<0>{link}", text)
+        if not found:
+            raise DocsError(f"{name}: Quarto wrote no title")
+        (site / name).write_text(text, encoding="utf-8")
 
 
 def build(root: Path, plain: bool = False) -> str:
@@ -29,7 +43,7 @@ def build(root: Path, plain: bool = False) -> str:
     quarto = not plain and shutil.which("quarto")
     if quarto:
         _with_quarto(root)
-        copy_notebooks(folder, site)
+        _link_notebooks(folder, site)
     else:
         plain_site.build(folder, site)
     if faults := site_faults(site):

@@ -21,7 +21,9 @@ from pygments.lexers import TextLexer, get_lexer_by_name
 from pygments.util import ClassNotFound
 
 # TeX's spacing of colons, bars, slashes and names such as log, which the converter leaves out.
+# A prime is raised already, and as an exponent it is too small to see.
 SPACING = {
+    r"<msup>(<mi>[^<]*</mi>)<mi>&#x02032;</mi></msup>": r"<mrow>\1<mtext>&#x02032;</mtext></mrow>",
     r"<mi>:</mi>": '<mo lspace="0.28em" rspace="0.28em">:</mo>',
     r'<mo(?: stretchy="false")?>(&#x0007C;|&#x0002F;)</mo>': r"<mi>\1</mi>",
     r"<mi>(log|ln|exp|deg)</mi>": r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',

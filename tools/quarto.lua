@@ -10,12 +10,17 @@ function Header(heading)
   return heading
 end
 
--- Each page links to its notebook, which build_docs.py copies to the site.
-function Pandoc(page)
-  local source = pandoc.path.make_relative(quarto.doc.input_file, quarto.project.directory)
-  local address = quarto.project.offset .. "/nbs/" .. source:gsub("\\", "/")
-  -- As a Link, Quarto would take it for a page of the site.
-  local link = '<p class="notebook"><a href="%s" download>Download this notebook</a></p>'
-  page.blocks:insert(1, pandoc.RawBlock("html", link:format(address)))
-  return page
+-- A prime is raised already, and as an exponent it is too small to see.
+function Math(formula)
+  formula.text = formula.text:gsub("'", "\\text{′}")
+  return formula
+end
+
+-- A cell that only imports is folded.
+function CodeBlock(code)
+  local rest = (code.text .. "\n"):gsub("from %S+ import %b()", ""):gsub("from %S+ import", "import")
+  if code.classes:includes("cell-code") and not rest:gsub("import [^\n]*", ""):find("%S") then
+    code.attributes["code-fold"], code.attributes["code-summary"] = "true", "Imports"
+    return code
+  end
 end
