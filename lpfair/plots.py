@@ -13,13 +13,16 @@ import pandas as pd
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba_array
+from matplotlib.markers import MarkerStyle
 
 from .errors import check_columns, counted
 from lpfair.report.layout import (
     COLOURS,
     Axis,
+    Stretch,
     category_axis,
     clear_of,
+    markers,
     middles,
     plane,
     shades,
@@ -31,7 +34,9 @@ from .runtime.arrays import Floats, Ints
 
 # %% ../nbs/50_plots.ipynb #a1ecf51c
 _MOST_DOTS, _MOST_MARKS, _MOST_NAMED = 40_000, 150, 30
-_SHAPES = "os^DvPh"
+_MOST_LABELLED = 60  # clusters
+_TEXT: dict[str, Any] = {"parse_math": False, "ha": "center", "va": "center", "zorder": 4}
+_ORDINARY_DAYS = 100_000  # from 1970; matplotlib's dates fail if a margin passes year 1 or 9999
 
 
 def _new_axes(panels: int = 1) -> Any:
@@ -49,9 +54,29 @@ def _axes(ax: Axes | None) -> Axes:
     return ready
 
 
+def _days(ticks: Floats) -> list[str]:
+    "Days since 1970 as dates, or as times if they are close."
+    unit: Any = "D" if np.diff(ticks).min(initial=1) >= 1 else "s"
+    return [str(x) for x in np.datetime_as_string((ticks * 86_400).astype("M8[s]"), unit)]
+
+
 def _label(side: Any, axis: Axis) -> None:
-    side.set_label_text(axis.title, parse_math=False)
-    if axis.dates:
+    stretch = None if axis.ticks or axis.degrees else Stretch.of(axis.values)
+    side.set_label_text(axis.title + "\n(tails compressed)" * bool(stretch), parse_math=False)
+    if stretch:
+        scale = side.axes.set_xscale if side.axis_name == "x" else side.axes.set_yscale
+        scale("function", functions=(stretch.forward, stretch.back))
+    if axis.dates and (stretch or np.abs(axis.values).max() > _ORDINARY_DAYS):
+        even = np.unique(np.linspace(axis.values.min(), axis.values.max(), 4))
+        ticks = np.clip(stretch.ticks(axis.values, 4) if stretch else even, even[0], even[-1])
+        side.set_ticks(ticks, _days(ticks), fontsize="small")
+    elif stretch and axis.ticks is None:
+        side.set_major_locator(ticker.FixedLocator(stretch.ticks(axis.values, 6).tolist()))
+        side.set_major_formatter("{x:z,.12g}")
+    elif axis.degrees:
+        side.set_major_locator(ticker.MaxNLocator(5, steps=[1, 2, 5, 10]))
+        side.set_major_formatter(lambda x, _: f"{(x + 180) % 360 - 180:z.7g}°")
+    elif axis.dates:
         side.set_major_locator(locator := dates.AutoDateLocator())  # type: ignore[no-untyped-call]
         side.set_major_formatter(dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
     elif axis.ticks is not None:
@@ -72,7 +97,7 @@ def _legend(ax: Axes) -> None:
         ax.legend(
             loc="lower left",
             bbox_to_anchor=(0, 1),
-            ncols=2,
+            ncols=3,
             frameon=False,
             fontsize="small",
             borderaxespad=0,
@@ -92,12 +117,15 @@ def _dots(ax: Axes, x: Floats, y: Floats, labels: Ints, shade: Ints, keep: Any) 
     rows = np.r_[rows, np.setdiff1d(keep, rows)].astype(np.int64)
     size = float(np.clip(600 / np.sqrt(len(rows)), 3, 60))
     style: dict[str, Any] = {"s": size, "linewidths": 0, "rasterized": len(rows) > 1000}
-    if len(rows) > 1000:  # shapes are too small to see, and one layer keeps the order random
-        ax.scatter(x[rows], y[rows], c=to_rgba_array(COLOURS)[shade[labels[rows]]], **style)
+    shapes = markers(shade)
+    if len(rows) > 1000:  # one layer keeps the order random, so that no cluster covers another
+        dots = ax.scatter(x[rows], y[rows], c=to_rgba_array(COLOURS)[shade[labels[rows]]], **style)
+        paths = [m.get_path().transformed(m.get_transform()) for m in map(MarkerStyle, shapes)]
+        dots.set_paths([paths[c] for c in labels[rows]])
         return size
-    for s in np.unique(shade[labels[rows]]):
-        part = rows[shade[labels[rows]] == s]
-        ax.scatter(x[part], y[part], color=COLOURS[s], marker=_SHAPES[s], **style)
+    for c in np.unique(labels[rows]):
+        part = rows[labels[rows] == c]
+        ax.scatter(x[part], y[part], color=COLOURS[shade[c]], marker=shapes[c], **style)
     return size
 
 
@@ -126,39 +154,73 @@ def _shades(view: View, x: Axis, y: Axis | None) -> Ints:
         shade[: len(view.names)] = shades(middles(x.values, y.values, view.labels))
     return shade
 
-# %% ../nbs/50_plots.ipynb #36dbe2f4
+# %% ../nbs/50_plots.ipynb #299a26dd
+def _sites(ax: Axes, view: View, x: Axis, y: Axis, shade: Ints, before: bool) -> Floats | None:
+    "Draw the facilities, if they have places here, and return that of each cluster's own."
+    if x.sites is None or y.sites is None:
+        return None
+    places, used = np.c_[x.sites, y.sites], [view.sites[c] for c in view.used if not before]
+    if len(others := np.delete(places, used, axis=0)) and not view.medoids:
+        label, size = "site" if before else "unused site", 50 if len(others) < 200 else 8
+        ax.scatter(
+            others[:, 0], others[:, 1], size, "w", marker="*", edgecolors="0.45", label=label
+        )
+    if before:
+        return None
+    colours, size = to_rgba_array(COLOURS)[shade[: len(used)]], 190 if len(used) < 40 else 60
+    star: dict[str, Any] = {"marker": "*", "edgecolors": "black", "zorder": 3.5}
+    ax.scatter(x.sites[used], y.sites[used], size, colours, label="site", **star)
+    return np.asarray(places[used])
+
+
+def _names(ax: Axes, xy: Floats, labels: Ints, names: list[Any], shade: Ints, sites: Any) -> None:
+    "Write each cluster's name above its site, or else on its rows."
+    for c, spot in enumerate(middles(xy[:, 0], xy[:, 1], labels) if sites is None else sites):
+        if not np.isnan(spot[0]):
+            ax.annotate(
+                short(names[c], 16),
+                tuple(clear_of(xy, spot) if len(xy) <= _MOST_NAMED and sites is None else spot),
+                (0, 0 if sites is None else 15),
+                textcoords="offset points",
+                bbox={"boxstyle": "round,pad=0.2", "fc": "white", "ec": COLOURS[shade[c]]},
+                size="x-small" if len(names) > 15 else "small",
+                weight="bold",
+                **_TEXT,
+            )
+
+
 def _panel(ax: Axes, view: View, x: Axis, y: Axis | None, before: bool = False) -> Axes:
     report = view.before if before and view.before else view.report
     labels = report.rows["cluster"].to_numpy() if before else view.labels
     shade = _shades(view, x, y)
     spare = range(1, len(shade) - len(view.names) + 1)  # only the unconstrained clustering's
-    names = [*view.names, *(f"extra {c}" for c in spare)]
+    known = view.names if before else [view.known_as[c] for c in view.used]
+    names = [*known, *(f"extra {c}" for c in spare)]
     unfair, moved = ~report.rows["fair"].to_numpy(), view.moved & (not before)
-    up = y or category_axis("cluster", labels, names[: labels.max() + 1])
+    up = y or category_axis(view.words.cluster.one, labels, names[: labels.max() + 1])
     size = _dots(ax, x.values, up.values, labels, shade, np.r_[_some(unfair), _some(moved)])
     _mark(ax, x.values, up.values, unfair, "unfair", size)
     _mark(ax, x.values, up.values, moved, "moved", size)
 
-    text: dict[str, Any] = {"parse_math": False, "ha": "center", "va": "center", "zorder": 4}
     small = len(labels) <= _MOST_NAMED
     for v in range(len(labels) * small):
         name, spot = short(report.rows.index[v], 12), (x.values[v], up.values[v])
-        ax.annotate(name, spot, (0, 12), textcoords="offset points", fontsize="small", **text)
-    if y is not None and len(names) <= 60:
-        for c, middle in enumerate(middles(x.values, y.values, labels)):
-            if not np.isnan(middle[0]):
-                across, along = clear_of(np.c_[x.values, y.values], middle) if small else middle
-                box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": COLOURS[shade[c]]}
-                font: Any = {"size": "x-small" if len(names) > 15 else "small", "weight": "bold"}
-                ax.text(across, along, short(names[c], 16), bbox=box, **font, **text)
-    ax.margins(0.1 if small else 0.03)
+        ax.annotate(name, spot, (0, 12), textcoords="offset points", fontsize="small", **_TEXT)
+    sites = _sites(ax, view, x, up, shade, before)
+    if y is not None and len(names) <= _MOST_LABELLED:
+        _names(ax, np.c_[x.values, y.values], labels, names, shade, sites)
+    if x.degrees:  # a kilometre is as long across as it is up
+        across = np.cos(np.radians((up.values.min() + up.values.max()) / 2))
+        ax.set_aspect(1 / max(across, 0.05), adjustable="datalim")
+    ax.margins(0.1 if small or x.sites is not None else 0.03)
     _label(ax.xaxis, x)
     _label(ax.yaxis, up)
     _legend(ax)
-    faults = [f"{report.n_unfair:,} of {report.n_rows:,} rows unfair"] * bool(report.n_unfair)
+    row = view.words.row
+    faults = [f"{report.n_unfair:,} of {report.n_rows:,} {row.many} unfair"] * bool(report.n_unfair)
     faults += [f"{counted(report.n_broken, 'rule')} broken"] * bool(report.n_broken)
     who = "" if view.model is None else f"{view.baseline if before else 'lpfair'}: "
-    _title(ax, who + (", ".join(faults) or "every row fair"))
+    _title(ax, who + (", ".join(faults) or f"every {row.one} fair"))
     return ax
 
 # %% ../nbs/50_plots.ipynb #4d4db87e
@@ -229,10 +291,10 @@ def margins(result: Any, *, ax: Axes | None = None) -> Axes:
     if len(margin) <= _MOST_NAMED:
         order = np.argsort(margin, kind="stable")
         names = [short(name, 16) for name in view.report.rows.index[order]]
-        x = Axis("row", np.argsort(order).astype(float), names)
+        x = Axis(view.words.row.one, np.argsort(order).astype(float), names)
         ax.vlines(x.values, 0, margin, color="0.8", zorder=0.9)
     else:
-        x = category_axis("cluster", labels, view.names)
+        x = category_axis(view.words.cluster.one, labels, view.names)
     keep = np.union1d(np.argsort(margin)[:_MOST_MARKS], _some(margin < 0))
     _mark(
         ax, x.values, margin, margin < 0, "unfair", _dots(ax, x.values, margin, labels, shade, keep)
@@ -251,7 +313,7 @@ def margins(result: Any, *, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter("{x:,.0f}")
     ax.axhspan(ax.get_ylim()[0], -0.5, color="0.92", zorder=0, label="too few")
     _label(ax.xaxis, x)
-    ax.set_ylabel("similar rows to spare")
+    ax.set_ylabel(f"similar {view.words.row.many} to spare")
     _legend(ax)
     _title(ax, f"The least margin is {view.margin.min():,}")
     return ax

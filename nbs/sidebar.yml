@@ -150,12 +150,14 @@ website:
       - tables/60_graphs.ipynb
     - section: 'Inside: reports'
       contents:
+      - report/05_words.ipynb
       - report/10_view.ipynb
       - report/20_changes.ipynb
       - report/30_explanation.ipynb
       - report/40_layout.ipynb
       - report/50_profiles.ipynb
       - report/60_tables.ipynb
+      - report/65_limits.ipynb
       - report/70_pictures.ipynb
       - report/80_template.ipynb
     - section: 'Inside: files'

@@ -1,5 +1,6 @@
 """Why is she not with him? Each move and swap is checked by making it, and asking the oracle."""
 
+import course
 import numpy as np
 import oracle
 import pandas as pd
@@ -127,3 +128,27 @@ def test_bad_input():
         explain(report, "A", "Z")
     with pytest.raises(ValueError, match="run audit again"):
         explain(Report(report.rows), "A")
+
+
+def test_every_kind_and_wishes_agree_with_the_audit():
+    table, named, teams = course.students(6)
+    rules, seen = course.every_rule(table, teams), set()
+    report = course.audited(teams, named, rules)
+    for row in table.index:
+        other = table.index[teams != teams[row]][-1 - table.index.get_loc(row) % 20]
+        for route in explain(report, row, other).separations[0].routes[:1]:
+            after = course.audited(teams.mask(teams.index == row, teams[other]), named, rules)
+            for name in ("broken", "unmet"):
+                old, new = (getattr(x, name)["rule"].value_counts() for x in (report, after))
+                said = {kind for kind, _ in getattr(route.move, name)}
+                assert set(new.index[new.sub(old, fill_value=0)[new.index] > 0]) <= said
+                assert said <= set(new.index)
+                seen |= said
+    assert seen >= {"even", "common", "unmixed", "capacity", "not-alone", "outnumbered"}
+
+
+def test_a_move_that_only_gives_up_a_wish_is_allowed():
+    report = audit([0, 0, 1, 1], rules="wish together 0,1")
+    route = explain(report, 0, 2).separations[0].routes[0]
+    assert route.move.allowed and "break" not in route.text
+    assert "but leave a wish unmet: the rule that keeps row 0 and row 1 together" in route.text

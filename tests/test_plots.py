@@ -127,3 +127,62 @@ def test_bad_input():
 def test_matplotlib_loads_only_when_something_is_drawn():
     probe = "import sys, lpfair.page, lpfair.tradeoffs; print('matplotlib' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "False"
+
+
+def audited(labels):
+    rows = {"cluster": labels, "similar": 9, "required": 1, "similar_in_cluster": 5, "fair": True}
+    return Report(pd.DataFrame(rows))
+
+
+@pytest.mark.parametrize(("k", "size"), [(9, 3), (100, 3), (9, 200), (400, 5)])
+def test_no_two_clusters_share_both_colour_and_marker(k, size):
+    X, labels = np.random.default_rng(4).random((k * size, 2)), np.arange(k * size) % k
+    cluster_at, looks = dict(zip(map(tuple, X), labels, strict=True)), set()
+    for dots in plots.clusters(audited(labels), X, ax=axes()).collections:
+        styles = zip(itertools.cycle(dots.get_facecolor()), itertools.cycle(dots.get_paths()))
+        for xy, (colour, path) in zip(dots.get_offsets(), styles, strict=False):
+            outline = frozenset(map(tuple, path.vertices.round(3).tolist()))
+            looks.add((cluster_at[tuple(xy)], (tuple(colour), outline)))
+    assert len(looks) == len({look for _, look in looks}) == k
+
+
+@pytest.mark.parametrize("d", [2, 5])
+@pytest.mark.parametrize("tails", ["lognormal", "cauchy", "one slip", "mostly zero"])
+def test_heavy_tails_do_not_squeeze_the_rest(tails, d):
+    rng = np.random.default_rng(5)
+    X = {
+        "lognormal": rng.lognormal(0, 2, (500, d)),
+        "cauchy": rng.standard_cauchy((500, d)),
+        "one slip": np.r_[rng.normal(50, 10, (499, d)), [1e4 * rng.random(d) + 1e4]],
+        "mostly zero": rng.lognormal(0, 2, (500, d)) * (rng.random((500, d)) < 0.4),
+    }[tails]
+    ax = plots.clusters(audited(np.arange(500) % 2), X, ax=axes())
+    ax.figure.draw_without_rendering()
+    dots = np.vstack([c.get_offsets().data for c in ax.collections])
+    seen = (ax.transData + ax.transAxes.inverted()).transform(dots)
+    assert seen.min() > 0 and seen.max() < 1
+    assert np.ptp(np.quantile(seen, [0.05, 0.95], axis=0), axis=0).min() > 0.2
+
+
+@pytest.mark.parametrize("east", [10, 180])
+def test_kilometres_are_drawn_as_a_map(east):
+    places = np.random.default_rng(6).normal([60, east], 0.5, (50, 2))
+    wrapped = pd.DataFrame((places + 180) % 360 - 180, columns=["lat", "lon"])
+    model = FairClustering(2, gamma=0.5, scale="km", facilities=wrapped[:4]).fit(wrapped)
+    ax = plots.clusters(model, ax=axes())
+    assert (ax.get_xlabel(), ax.get_aspect()) == ("lon", pytest.approx(2, rel=0.03))
+    same_points(np.array(list(colours(ax))) % 360, places[:, ::-1])
+    assert np.ptp(ax.get_xlim()) < 10
+    (stars,) = (c.get_offsets() for c in ax.collections if c.get_label() == "site")
+    same_points(stars % 360, places[model.facility_indices_, ::-1])
+
+
+@pytest.mark.parametrize("ordinary", [2, 40])
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+def test_the_first_and_last_dates_are_drawn(ordinary, zone):
+    days = np.r_[np.array(["0001-01-02", "9999-12-30"], "M8[D]"), np.arange(ordinary).view("M8[D]")]
+    table = pd.DataFrame({"day": pd.Series(days.astype("M8[s]"))})
+    table = table if zone is None else table["day"].dt.tz_localize("UTC").dt.tz_convert(zone)
+    ax = plots.clusters(FairClustering(2, theta=0).fit(table), ax=axes())
+    ax.figure.draw_without_rendering()
+    assert max(label.get_text() for label in ax.get_xticklabels()) > "9000-01-01"

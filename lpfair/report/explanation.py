@@ -18,7 +18,7 @@ from ..errors import listing
 from ..ifc.objective import power
 from ..ifc.relation import Relation
 from ..ifc.report import Report
-from .changes import Changes, Route, called
+from .changes import Changes, Route, called, forgone
 from .view import View, view_of
 from ..runtime.arrays import Floats
 
@@ -55,7 +55,8 @@ class Explanation:
     needs `required`. At its `nearest` centre it would have `at_nearest` of them. `serves` lists the
     rows that would become unfair if it went there, with the row itself first if it is one, and
     `breaks` names the rules that would break. With no centres, `nearest` is `None`.
-    `separations` says why it is not with certain other rows. `names` maps clusters to names."""
+    `separations` says why it is not with certain other rows. `names` maps clusters to names,
+    and `sites` to their sites. `unmet` names the wishes that the move would give up."""
 
     row: Hashable
     cluster: Any
@@ -68,6 +69,8 @@ class Explanation:
     breaks: tuple[str, ...] = ()
     separations: tuple[Separation, ...] = ()
     names: dict[Any, Hashable] | None = None
+    unmet: tuple[str, ...] = ()
+    sites: dict[Any, str] | None = None
 
     @property
     def fair(self) -> bool:
@@ -87,7 +90,10 @@ class Explanation:
         return "\n".join([head, company, *reason, *(why.text for why in self.separations)])
 
     def _where(self, cluster: Any) -> str:
-        return f"cluster {(self.names or {}).get(cluster, cluster)}"
+        site = (self.sites or {}).get(cluster)
+        return f"cluster {(self.names or {}).get(cluster, cluster)}" + f" (site {site})" * bool(
+            site
+        )
 
     def _reason(self) -> str:
         if self.nearest == self.cluster:
@@ -101,7 +107,10 @@ class Explanation:
             lines.append(f"Without it, {who} would have too few similar rows.")
         if self.breaks:
             lines.append(f"Moving it there would break {listing(self.breaks, 6, plain=True)}.")
-        elif not len(self.serves):
+        if self.unmet:
+            opening = "It would also" if self.breaks else "Moving it there would"
+            lines.append(f"{opening} {forgone(self.unmet)}.")
+        if not (self.breaks or self.unmet or len(self.serves)):
             lines.append("No row's fairness depends on its staying; the method left it here.")
         return " ".join(lines)
 
@@ -176,6 +185,10 @@ def explain(result: Any, row: Hashable, other: Hashable | None = None) -> Explan
         raise ValueError(f"other must be another row than {row!r}")
     why, changes = explain_row(view.report, view.relation, v, _costs(view, v)), Changes(view)
     if why.nearest is not None and why.nearest != why.cluster:
-        why = replace(why, breaks=tuple(name for _, name in changes.attempt(v, why.nearest).broken))
-    names = dict(zip(view.report.clusters.index, view.names, strict=True))
-    return replace(why, separations=tuple(_separation(changes, v, u) for u in others), names=names)
+        move = changes.attempt(v, why.nearest)
+        breaks, unmet = (tuple(name for _, name in x) for x in (move.broken, move.unmet))
+        why = replace(why, breaks=breaks, unmet=unmet)
+    names = dict(zip(view.keys, view.names, strict=True))
+    sites = dict(zip(names, map(view.site_of, view.used.tolist()), strict=True))
+    separations = tuple(_separation(changes, v, u) for u in others)
+    return replace(why, separations=separations, names=names, sites=sites)

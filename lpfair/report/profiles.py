@@ -66,6 +66,10 @@ class Cell:
     lean: int = 0
 
 
+def _value(cell: Any) -> str:
+    return "missing" if pd.isna(cell) is True else short(cell, 40) or "empty"
+
+
 def _shares(part: pd.Series, least: int) -> Cell:
     first = part.iloc[part.notna().argmax()]
     several = isinstance(first, Set | list | np.ndarray)
@@ -76,7 +80,7 @@ def _shares(part: pd.Series, least: int) -> Cell:
     counts = counts[counts >= least]
     if counts.empty:
         return Cell("no common value")
-    main, *rest = (f"{short(v, 40)} ({percent(n / len(part))})" for v, n in counts.head(3).items())
+    main, *rest = (f"{_value(v)} ({percent(n / len(part))})" for v, n in counts.head(3).items())
     more = [f"{len(counts) - 3:,} more"] if len(counts) > 3 else []
     return Cell(main, ", ".join(rest + more))
 

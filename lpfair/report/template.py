@@ -7,19 +7,35 @@ __all__ = ['render']
 
 # %% ../../nbs/report/80_template.ipynb #61515506
 import re
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 
-from ..errors import counted, listing
+from ..errors import listing
 from ..ifc.report import percent
 from .layout import short
-from .tables import FEWEST_POOLED, MOST_NAMES
+from .tables import FEWEST_POOLED, LONG_TABLE, MOST_NAMES
+from .words import Noun, Words, capital
 
 # %% ../../nbs/report/80_template.ipynb #6445bfc2
 _MOST_MOVES = 500
 _LONG_WORD = re.compile(r"[^ -]{15}")  # which may be broken, so that its table fits the page
+
+
+@pass_context
+def _counted(context: Mapping[str, Any], count: int, noun: str = "row") -> str:
+    words: Words = context["words"]
+    return (words._asdict().get(noun) or Noun.of(noun)).counted(count)
+
+
+def _forms(words: Words) -> dict[str, str]:
+    "Each form of the `words`, under the form of our own that it stands for."
+    forms: dict[str, str] = {}
+    for ours, noun in words._asdict().items():
+        forms |= {ours: noun.one, f"{ours}s": noun.many, f"a_{ours}": noun.a}
+    return forms | {capital(ours): capital(theirs) for ours, theirs in forms.items()}
 
 
 @cache
@@ -29,12 +45,15 @@ def _environment() -> Environment:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     environment.globals.update(
-        fewest_pooled=FEWEST_POOLED, most_names=MOST_NAMES, most_moves=_MOST_MOVES
+        fewest_pooled=FEWEST_POOLED,
+        long_table=LONG_TABLE,
+        most_names=MOST_NAMES,
+        most_moves=_MOST_MOVES,
     )
     environment.filters.update(
         are=lambda count: "is" if count == 1 else "are",
         commas=lambda count: f"{int(count):,}",
-        counted=counted,
+        counted=_counted,
         extra=lambda share: percent(round(share, 9)) if share < 1 else f"{share:,.0%}",
         percent=percent,
         short=short,
@@ -46,6 +65,6 @@ def _environment() -> Environment:
     return environment
 
 
-def render(part: str = "page", **values: Any) -> str:
-    "The page, or one `part` of it, filled in with `values`. A missing value is an error."
-    return _environment().get_template(f"report/{part}.html").render(values)
+def render(template: str, words: Words, **values: Any) -> str:
+    "A `template`, filled in with `values`. A missing value is an error."
+    return _environment().get_template(template).render(words=words, **_forms(words), **values)

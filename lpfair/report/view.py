@@ -6,7 +6,8 @@
 __all__ = ['match', 'View', 'view_of']
 
 # %% ../../nbs/report/10_view.ipynb #1726a516
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ from ..ifc.objective import FreeCentres
 from ..ifc.problem import IFC
 from ..ifc.relation import FeatureRelation, Relation, tally
 from ..ifc.report import Report, make_report
+from .words import Words, mentions
 from ..rules.roster import Roster
 from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Floats, Ints
@@ -75,10 +77,27 @@ def _rebuilt(model: Any, points: Floats, index: pd.Index) -> pd.DataFrame:
     for name, dtype in model._dtypes.items():
         dated = dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype)
         if dated and name in table.columns and table[name].dtype.kind == "f":
-            days = pd.to_timedelta(table[name], unit="D").dt.round("ms")
-            zone = getattr(dtype, "tz", None)
-            table[name] = days if dtype.kind == "m" else days + pd.Timestamp(0, tz=zone)
+            # Not by way of nanoseconds, which reach only from 1677 to 2262.
+            ms = (table[name].to_numpy() * 86_400_000).round().astype(np.int64)
+            table[name] = ms.view("m8[ms]" if dtype.kind == "m" else "M8[ms]")
+            if (zone := getattr(dtype, "tz", None)) is not None:
+                table[name] = table[name].dt.tz_localize("UTC").dt.tz_convert(zone)
     return table
+
+
+def _kept_by(rule: Any) -> Iterator[Any]:
+    "What a bound rule has kept of the user's columns and values."
+    yield getattr(rule, "heading", None)
+    for kept in vars(rule).values():
+        texts = isinstance(kept, np.ndarray | pd.Series | pd.Index) and kept.dtype.kind in "OU"
+        yield from kept if texts or isinstance(kept, tuple | list | dict | set) else [kept]
+
+
+def _reading_order(names: Sequence[Any]) -> Ints:
+    "The positions of `names` as they stand; but if they were sorted as text, with 2 before 10."
+    if not (all(isinstance(name, str) for name in names) and list(names) == sorted(names)):
+        return np.arange(len(names))
+    return np.argsort([re.sub(r"\d+", lambda x: x[0].zfill(20), name) for name in names])
 
 
 def _typed(table: pd.DataFrame, categorical: list[Hashable]) -> pd.DataFrame:
@@ -97,22 +116,32 @@ class View:
     report: Report
     model: Any = None
     given: pd.DataFrame | None = None
+    words: Words = Words()  # noqa: RUF009 (it cannot change)
 
     @cached_property
-    def _used(self) -> pd.Index:
-        return self.report.clusters.index
+    def keys(self) -> pd.Index:
+        "The labels that `report.rows` uses, in the order in which their clusters are shown."
+        used, rules = self.report.clusters.index, self.report.rules
+        if rules is None:
+            return used[_reading_order(list(used))]
+        return used[np.argsort(np.argsort(self.order)[rules.codes(used)])]
+
+    @cached_property
+    def order(self) -> Ints:
+        "The positions in `rules.clusters`, in the order in which they are shown."
+        return _reading_order(self.rules.clusters)
 
     @cached_property
     def names(self) -> pd.Index:
-        "The clusters' names, in the order of `report.clusters`."
+        "The clusters' names, in the order of `keys`."
         if (rules := self.report.rules) is None:
-            return self._used
-        return pd.Index([rules.clusters[c] for c in rules.codes(self._used)], tupleize_cols=False)
+            return self.keys
+        return pd.Index([rules.clusters[c] for c in rules.codes(self.keys)], tupleize_cols=False)
 
     @cached_property
     def labels(self) -> Ints:
         "Each row's position in `names`."
-        return np.asarray(self._used.get_indexer(self.report.rows["cluster"]), dtype=np.int64)
+        return np.asarray(self.keys.get_indexer(self.report.rows["cluster"]), dtype=np.int64)
 
     @cached_property
     def rules(self) -> Rulebook:
@@ -126,6 +155,76 @@ class View:
         "Each row's position in `rules.clusters`."
         rules = self.report.rules
         return self.labels if rules is None else rules.codes(self.report.rows["cluster"])
+
+    @cached_property
+    def _users_texts(self) -> set[str]:
+        roster, kept = self.rules.roster, (x for rule in self.rules.rules for x in _kept_by(rule))
+        return mentions([*roster.index, *roster.clusters, *self.facilities, *kept])
+
+    def reworded(self, sentence: str) -> str:
+        "One of the library's sentences, in the user's `words`."
+        if self.words == Words():
+            return sentence
+        return self.words.reworded(sentence, self._users_texts)
+
+    @cached_property
+    def facilities(self) -> tuple[Hashable, ...]:
+        "The label of each facility, used or not."
+        given = None if self.model is None else self.settings["facilities"]
+        if given is None:
+            return self.rules.roster.sites or ()
+        if isinstance(given, str):
+            return tuple(
+                self.report.rows.index if given == "rows" else self.model._frame.encoder.sources
+            )
+        return tuple(as_table(given, "facilities").index)
+
+    @cached_property
+    def medoids(self) -> bool:
+        "Whether the facilities are the rows themselves."
+        if self.model is None:
+            return bool(self.facilities) and self.facilities == tuple(self.report.rows.index)
+        return isinstance(given := self.settings["facilities"], str) and given == "rows"
+
+    @cached_property
+    def sites(self) -> dict[int, int]:
+        "The facility of each cluster that has one to itself, by their positions."
+        at = self.rules.sites if self.model is None else self.model.facility_indices_
+        if at is None:
+            return {}
+        used = dict.fromkeys(np.unique(self.codes).tolist())
+        first = {int(at[c]): c for c in reversed([*used, *range(len(at))])}
+        return {c: int(at[c]) for c in sorted({*used, *first.values()})}
+
+    def site_of(self, code: int, individuals: bool = True) -> str:
+        "The name of a cluster's site, unless it is the cluster's own or would give a row away."
+        if code not in self.sites or (self.medoids and not individuals):
+            return ""
+        name = str(self.facilities[self.sites[code]])
+        return "" if self._named and name == str(self.rules.clusters[code]) else name
+
+    @cached_property
+    def _named(self) -> bool:
+        return list(self.rules.clusters) != list(range(self.rules.roster.k))
+
+    @cached_property
+    def known_as(self) -> list[Hashable]:
+        "For each of `rules.clusters`, its name; or its site's, if it has only a number."
+        sites = {} if self._named or self.medoids else self.sites
+        return [
+            self.facilities[sites[c]] if c in sites else x
+            for c, x in enumerate(self.rules.clusters)
+        ]
+
+    def heading(self, code: int) -> str:
+        "What a cluster is known as, to stand by itself."
+        name, sited = self.known_as[code], code in self.sites and not (self._named or self.medoids)
+        return f"Site {name}" if sited and not isinstance(name, str) else self.words.heading(name)
+
+    @cached_property
+    def used(self) -> Ints:
+        "The position in `rules.clusters` of each of `names`."
+        return np.asarray(self.codes[np.unique(self.labels, return_index=True)[1]])
 
     @property
     def problem(self) -> IFC:
@@ -211,6 +310,24 @@ class View:
         return len(rules) > 2 or any(isinstance(rule, Part) for rule in rules)
 
     @property
+    def on_globe(self) -> bool:
+        "Whether the clustered columns are a latitude and a longitude."
+        return self.centred and bool(self.model._frame.on_globe)
+
+    @cached_property
+    def site_points(self) -> Floats | None:
+        "The facilities as the solver saw them, if they have places."
+        sites: Floats | None = self.model._frame.sites if self.centred else None
+        return sites
+
+    @cached_property
+    def site_table(self) -> pd.DataFrame | None:
+        "The facilities' clustered columns in the input's units, if they have places."
+        if (points := self.site_points) is None:
+            return None
+        return _rebuilt(self.model, points, pd.RangeIndex(len(points)))
+
+    @property
     def similar_on(self) -> list[Hashable]:
         "The similarity columns; none for an audit or for a graph."
         relation = None if self.model is None else self.problem.relation
@@ -237,7 +354,7 @@ class View:
         return _typed(table, [] if self.model is None else as_names(self.settings["categorical"]))
 
 # %% ../../nbs/report/10_view.ipynb #061bae4f
-def view_of(result: Any, table: Any = None) -> View:
+def view_of(result: Any, table: Any = None, words: Any = None) -> View:
     "The `View` of a fitted model or a report. `table` holds columns for the same rows."
     if isinstance(result, View):
         return result
@@ -250,4 +367,4 @@ def view_of(result: Any, table: Any = None) -> View:
     report, model = (result, None) if isinstance(result, Report) else (result.report_, result)
     if table is not None:
         table = aligned("table", pick(as_table(table, "table"), None), report.rows.index)
-    return View(report, model, table)
+    return View(report, model, table, Words.of(words))
