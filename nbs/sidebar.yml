@@ -56,6 +56,7 @@ website:
       - fitting/10_request.ipynb
       - fitting/20_frame.ipynb
       - fitting/25_training_data.ipynb
+      - fitting/28_engines.ipynb
       - fitting/30_methods.ipynb
       - fitting/40_verification.ipynb
       - fitting/50_refusal.ipynb
@@ -111,6 +112,20 @@ website:
       - search/88_batches.ipynb
       - search/90_refining.ipynb
       - search/95_rescue.ipynb
+    - section: 'Inside: the search by swaps'
+      contents:
+      - search/swaps/00_driver.ipynb
+      - search/swaps/05_settings.ipynb
+      - search/swaps/10_tiers.ipynb
+      - search/swaps/20_contents.ipynb
+      - search/swaps/25_groups.ipynb
+      - search/swaps/30_company.ipynb
+      - search/swaps/35_costs.ipynb
+      - search/swaps/40_state.ipynb
+      - search/swaps/45_proposals.ipynb
+      - search/swaps/50_layout.ipynb
+      - search/swaps/55_starts.ipynb
+      - search/swaps/60_annealer.ipynb
     - section: 'Inside: proofs'
       contents:
       - proofs/10_clauses.ipynb

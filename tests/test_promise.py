@@ -164,7 +164,8 @@ def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective):
 @pytest.fixture
 def idle_search(monkeypatch):
     """A search that returns one cluster, and never calls its fallback."""
-    monkeypatch.setattr(methods, "search", lambda p, *_, **__: answer(p, 0 * p.required))
+    monkeypatch.setattr(methods.Engines, "best", lambda _, p, *__: answer(p, 0 * p.required))
+    monkeypatch.setattr(methods.Engines, "closest", lambda _, __, near, ___: near)
 
 
 def test_the_provers_clustering_is_used_when_the_search_finds_none(idle_search):

@@ -84,7 +84,7 @@ def test_every_labelled_input_of_a_fit_is_matched():
     plain, mixed = fitted(PEOPLE.index), fitted(MIXED)
     pd.testing.assert_frame_equal(mixed.report_.rows, plain.report_.rows)
     assert mixed.cost_ == plain.cost_
-    assert (mixed.report_.rules.breakdowns[0][1] == plain.report_.rules.constraints.values).all()
+    assert (mixed.report_.rules.breakdowns[0][1] == plain.report_.rules.breakdowns[0][1]).all()
     assert (mixed.predict(POINTS, WORK.loc[MIXED]) == plain.predict(POINTS, WORK)).all()
     assert mixed.score(POINTS, sample_weight=weights[MIXED]) == plain.score(POINTS, None, weights)
 

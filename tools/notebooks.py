@@ -24,6 +24,7 @@ SECTIONS = {
     "Inside: fitting": ["fitting/*"],
     "Inside: rules": ["rules/*"],
     "Inside: the search": ["search/*"],
+    "Inside: the search by swaps": ["search/swaps/*"],
     "Inside: proofs": ["proofs/*"],
     "Inside: the problem": ["ifc/*"],
     "Inside: counting neighbours": ["neighbours/*"],

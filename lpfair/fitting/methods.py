@@ -6,16 +6,16 @@
 __all__ = ['PATIENT_ROWS', 'CLOSEST_SECONDS', 'LEAST_SECONDS', 'Solved', 'solve']
 
 # %% ../../nbs/fitting/30_methods.ipynb #dd25832c
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .engines import Engines
 from .refusal import impossible, not_found
-from ..ifc.answers import answer, faults, is_valid
-from ..ifc.centreless import Company
+from ..ifc.answers import answer, is_valid
+from ..ifc.centreless import Company, FixedCosts
 from ..ifc.problem import IFC, Clustering, at_centres, trivial
 from ..ifc.vanilla import lloyd, vanilla
 from ..paper.centres import lp_fair
@@ -27,7 +27,6 @@ from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
-from ..search.driver import search
 
 # %% ../../nbs/fitting/30_methods.ipynb #136bf689
 PATIENT_ROWS = 5000  # up to here, the search for the closest placement runs to its end
@@ -35,41 +34,59 @@ CLOSEST_SECONDS = 20.0  # and beyond, it gets this long unless max_time is given
 LEAST_SECONDS = 1.0  # what the prover gets even when max_time has run out
 
 
-def _closest(problem: IFC, run: Callable[..., Clustering], seconds: float | None) -> Ints:
-    "The nearest placement. If needs pull it off its sizes or balance, one without is tried."
+def _by_cluster(problem: IFC, found: Clustering) -> Ints:
+    "The labels of `found`. Where costs belong to the clusters, those keep their numbers."
+    return (
+        found.centres[found.labels] if isinstance(problem.objective, FixedCosts) else found.labels
+    )
+
+
+def _closest(problem: IFC, engines: Engines, seconds: float | None, near: Ints | None) -> Ints:
     if seconds is None and problem.relation.n > PATIENT_ROWS:
         seconds = CLOSEST_SECONDS
-    eased = replace(problem, required=np.zeros_like(problem.required))
-    found = (run(each, clock=Clock(seconds), progress=None).labels for each in (problem, eased))
-    return min(found, key=lambda labels: faults(problem, labels))
+    clock = Clock(seconds)
+    if near is None:
+        near = _by_cluster(problem, engines.best(problem, Clock(seconds and seconds / 2)))
+    return engines.closest(problem, near, clock)
 
 
 def _valid(
-    problem: IFC, rules: Rulebook, run: Callable[..., Clustering], clock: Clock, progress: Progress
+    problem: IFC, rules: Rulebook, engines: Engines, clock: Clock, progress: Progress
 ) -> Clustering:
-    "A valid clustering, from the search that `run` starts or from the prover; or else the error."
+    "A valid clustering, from a search or from the prover; or else the error."
     spare: list[Ints] = []  # the prover's clustering, in case the search should lose it
-    closest = partial(_closest, problem, run, clock.seconds)
 
-    def ask(labels: Ints, effort: Effort, nearest: Callable[[], Ints]) -> Ints | None:
+    def left() -> float:
+        return (
+            np.inf if clock.seconds is None else max(clock.seconds - clock.elapsed, LEAST_SECONDS)
+        )
+
+    def ask(labels: Ints, effort: Effort, near: Ints | None) -> Ints | None:
         progress.stage("checking whether the rules can be kept", 60)
-        left = np.inf if clock.seconds is None else clock.seconds - clock.elapsed
-        known = prove(problem, labels, effort, max(left, LEAST_SECONDS))
+        known = prove(
+            problem, labels, effort, left() if near is not None else max(left() / 2, LEAST_SECONDS)
+        )
         if isinstance(known, list):
-            raise impossible(problem, rules, known, nearest)
+            raise impossible(
+                problem, rules, known, partial(_closest, problem, engines, clock.seconds, near)
+            )
         spare.extend([] if known is None else [known])
         return known
 
     if conflicts := plain_conflicts(problem):
-        raise impossible(problem, rules, conflicts, closest)
-    found = run(problem, clock=clock, fallback=partial(ask, effort=QUICK, nearest=closest))
-    if is_valid(problem, found.labels):
+        raise impossible(
+            problem, rules, conflicts, partial(_closest, problem, engines, clock.seconds, None)
+        )
+    found = engines.best(problem, clock, progress, partial(ask, effort=QUICK, near=None))
+    if is_valid(problem, labels := _by_cluster(problem, found)):
         return found
     effort = THOROUGH if clock.seconds is None else THOROUGH._replace(work=np.inf)
-    labels = spare[0] if spare else ask(found.labels, effort, lambda: found.labels)
-    if labels is None:
-        raise not_found(problem, rules, found.labels)
-    return answer(problem, labels)
+    if not spare and ask(labels, effort, labels) is None:
+        progress.stage("looking for the closest placement", 80)
+        labels = _closest(problem, engines, clock.seconds and left(), labels)
+        if not is_valid(problem, labels):
+            raise not_found(problem, rules, labels)
+    return answer(problem, spare[0] if spare else labels)
 
 # %% ../../nbs/fitting/30_methods.ipynb #bc989810
 class Solved(NamedTuple):
@@ -122,14 +139,16 @@ def solve(
             return at_centres(objective, start, np.arange(problem.k))
         return single if company else vanilla(objective, problem.k, seed, n_jobs)
 
-    def run(posed: IFC, **options: Any) -> Clustering:
-        options = {"n_jobs": n_jobs, "progress": progress, "n_init": n_init, **options}
-        return search(posed, free(), seed, single=single, **options)
+    engines = Engines(free, single, seed, n_jobs, n_init)
 
     @cache
     def auto() -> Clustering:
         progress.stage("clustering without fairness", 15)
-        found = _valid(problem, rules, run, clock, progress) if rules else run(problem, clock=clock)
+        found = (
+            _valid(problem, rules, engines, clock, progress)
+            if rules
+            else engines.best(problem, clock, progress)
+        )
         if method == "exact":
             progress.stage("solving with HiGHS", 70)
         return found

@@ -6,6 +6,7 @@
 __all__ = ['Relation', 'tally', 'FeatureRelation', 'GraphRelation']
 
 # %% ../../nbs/ifc/30_relation.ipynb #19ad9786
+import copy
 from abc import ABC, abstractmethod
 from typing import Any
 
@@ -48,6 +49,10 @@ class Relation(ABC):
     @abstractmethod
     def similar_to(self, row: int) -> Ints:
         "The positions of Γ(row)."
+
+    @abstractmethod
+    def take(self, rows: Ints) -> "Relation":
+        "The relation among some of the rows."
 
     def counting_on(self, row: int) -> Ints:
         "The rows v with `row` in Γ(v): the same as `similar_to`, unless pairs are one-way."
@@ -131,6 +136,13 @@ class FeatureRelation(Relation):
         rows = np.flatnonzero(near[self.profile])
         return np.asarray(rows[rows != row])
 
+    def take(self, rows: Ints) -> Relation:
+        part = copy.copy(self)
+        vars(part).pop("degree", None)
+        part.tree, part.profile = build_tree(self.tree.points[self.profile[rows]], self.rule)
+        part.n = len(rows)
+        return part
+
     def counts_for(self, features: pd.DataFrame, labels: Ints, k: int) -> Ints:
         "For new rows with these `features`, the number of similar old rows in each cluster."
         members = tally(self.profile, len(self.tree.points), labels, k)
@@ -173,6 +185,9 @@ class GraphRelation(Relation):
 
     def counting_on(self, row: int) -> Ints:
         return np.asarray(self.matrix[:, [row]].tocoo().row, dtype=np.int64)
+
+    def take(self, rows: Ints) -> Relation:
+        return GraphRelation(self.matrix[rows][:, rows])
 
     def graph(self) -> sparse.csr_array:
         return self.matrix
