@@ -94,6 +94,8 @@ website:
       - search/05_settings.ipynb
       - search/08_story.ipynb
       - search/10_needs.ipynb
+      - search/12_transport.ipynb
+      - search/14_kinds.ipynb
       - search/20_fairness.ipynb
       - search/24_quotas.ipynb
       - search/28_apart.ipynb
