@@ -17,9 +17,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 # %% ../../nbs/cli/10_console.ipynb #8932cbca
-FLAGS = {
+def _keyword(kind: re.Match[str]) -> str:
+    return re.sub(r"\B(?=[A-Z])", "-", kind[0].removesuffix("(column)")).lower()
+
+
+FLAGS: dict[str, Any] = {
     r"""\b(method|metric)=["'](\w+)["']""": r"--\1 \2",
     r"\b([Rr]aise|[Ll]ower) (gamma|theta|tolerance)\b": r"\1 --\2",
+    r"\b([Aa]t|[Uu]se|[Tt]ry|[Ss]et|[Ww]ith) (gamma|theta) ?= ?(?=\d)": r"\1 --\2 ",
+    r"""\bscale=["'](\w+)["']""": r"--scale \1",
+    r"\ba wish(?=[,.])": "a --wish",
+    r"(?<=use |see )(?:KeepTogether|SplitUp|NotAlone|Common)\b(?:\(column\))?": _keyword,
     r"\bset it to auto\b": "use --gamma auto",
     r"^(p|gamma|theta|tolerance) must\b": r"--\1 must",
     r"\bn_clusters=": "-k ",

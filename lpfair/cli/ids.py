@@ -76,7 +76,7 @@ def _pairs(
             f"ids of other rows. For rows that share a code, use --rule {rule}"
         )
     doubts = sum(map(len, fixes.unknown.values()))
-    named = read_names(cells, directory, fixes, file)
+    named = read_names(cells, directory, fixes, file, directory.ids)
     found = [(who, whom) for who, rows in enumerate(named) for whom in rows]
     if not found and doubts == sum(map(len, fixes.unknown.values())):
         warn(f"Column {cells.name!r} names nobody, so it adds nothing to --{flag}")
@@ -94,7 +94,7 @@ def read_pairs(
             pairs = pairs[:, directory.others(*pairs)]
             graphs[flag] = pair_graph(pairs, size, args.mutual and flag == "named")
     if args.graph:
-        grid = open_grid(args.graph, args.graph_columns, encoding=args.encoding)
+        grid = open_grid(args.graph, args.graph_columns, encoding=args.encoding, prefer_utf8=True)
         graphs["named"] = read_edges(grid, directory, args.graph_columns, args.mutual, fixes)
     return graphs
 

@@ -43,6 +43,10 @@ def added_columns(command: str, outcome: Outcome) -> pd.DataFrame:
     added = outcome.report.rows[["similar_in_cluster", "required", "fair"]].copy()
     if outcome.previous is not None:
         added.insert(0, "moved", outcome.moved)
+    sites = pd.DataFrame() if outcome.sites is None else outcome.sites
+    for name in reversed(sites.columns):
+        if command != "audit" or name != "site":
+            added.insert(0, name, sites[name])
     if command != "audit":
         added.insert(0, "cluster", outcome.labels)
     if outcome.unmet is not None:

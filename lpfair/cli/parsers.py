@@ -19,6 +19,7 @@ from lpfair.cli.flags import (
     rule_flags,
     search_flags,
     similarity_flags,
+    site_flags,
 )
 from lpfair.cli.help import (
     AUDIT,
@@ -32,6 +33,7 @@ from lpfair.cli.help import (
     REPAIR,
     REPAIR_EXAMPLES,
     REPRODUCE,
+    RULES,
 )
 from .values import add_list, number
 from ..experiments.reproduce import EXPERIMENTS
@@ -96,17 +98,22 @@ def _rules_to_keep(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="if they cannot all be kept, write the closest placement and list what it breaks",
     )
+    site_flags(parser)
 
 # %% ../../nbs/cli/30_parsers.ipynb #86e6af51
 def _cluster(commands: Any) -> None:
     parser = _table_command(
         commands,
         "cluster",
-        ["--on A,B [--similar C,D] [-k K] [-o OUT]", "--id COLUMN --named A,B [-k K] [-o OUT]"],
-        "the most clusters to make (default: as many as --names or --sizes, else 5)",
+        [
+            "--on A,B [--similar C,D] [-k K] [-o OUT]",
+            "--id COLUMN --named A,B [-k K] [-o OUT]",
+            "--sites FILE (--on A,B | --choices A,B) [-o OUT]",
+        ],
+        "the most clusters to make (default: as --names, --sizes, --size or --sites imply, else 5)",
         help="make clusters, classes or teams in which every row is fair",
         description=CLUSTER,
-        epilog=CLUSTER_EXAMPLES + NOTES,
+        epilog=RULES + CLUSTER_EXAMPLES + NOTES,
     )
     _rules_to_keep(parser)
     result_flags(parser, "cluster, similar_in_cluster, required and fair")
@@ -132,9 +139,10 @@ def _audit(commands: Any) -> None:
         _K_FOUND,
         help="check an existing clustering for isolated rows and broken rules",
         description=AUDIT,
-        epilog=AUDIT_EXAMPLES + NOTES,
+        epilog=RULES + AUDIT_EXAMPLES + NOTES,
     )
     rule_flags(parser, "Each gets a verdict: kept or broken.")
+    site_flags(parser)
     result_flags(parser, "similar_in_cluster, required and fair")
     reading_flags(parser)
 
@@ -147,7 +155,7 @@ def _repair(commands: Any) -> None:
         _K_FOUND,
         help="mend an existing clustering with few moves, and place newcomers",
         description=REPAIR,
-        epilog=REPAIR_EXAMPLES + NOTES,
+        epilog=RULES + REPAIR_EXAMPLES + NOTES,
     )
     _rules_to_keep(parser)
     result_flags(parser, "cluster, moved, similar_in_cluster, required and fair")

@@ -7,6 +7,7 @@ __all__ = ['MOST_LINES', 'MOST_COLUMNS', 'overview', 'summary', 'figures']
 
 # %% ../../nbs/cli/54_summary.ipynb #7139bc9a
 from argparse import Namespace
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,10 +15,11 @@ import numpy as np
 import pandas as pd
 
 from .console import as_flags
-from .outcome import Outcome
+from .outcome import Outcome, similar_columns
 from .table import Loaded
-from ..errors import counted
+from ..errors import counted, listing
 from ..ifc.report import Report, percent
+from ..io.own_files import MARK
 from ..io.sheets import name_rows
 from ..report.layout import short
 from ..report.profiles import profile
@@ -48,6 +50,19 @@ def _make_up(report: Report, groups: Sequence[Any]) -> Iterator[tuple[str, list[
             yield key, [short(name), *("/".join(map(str, line)) for line in counts)]
 
 
+def _figures(report: Report, clusters: pd.Index) -> Iterator[list[str]]:
+    "A column for each sum, mean or count that a rule limits."
+    if (rules := report.rules) is None:
+        return
+    figures = {f.title: f.values for f in rules.figures(rules.codes(report.rows["cluster"]))}
+    for title, values in figures.items():
+        if title not in ("Size", "Rows served"):
+            heading = title[0].lower() + title[1:]
+            shown = values[rules.codes(clusters)]
+            digits = 2 if (shown % 1).any() else 0
+            yield [short(heading), *(f"{value:,.{digits}f}" for value in shown)]
+
+
 def overview(outcome: Outcome, table: pd.DataFrame) -> list[str]:
     "Each cluster's size and make-up, and its mean or commonest value in columns of `table`."
     report = outcome.report
@@ -57,6 +72,9 @@ def overview(outcome: Outcome, table: pd.DataFrame) -> list[str]:
         ["cluster", *map(short, outcome.named(clusters.index))],
         ["rows", *map("{:,}".format, clusters["size"])],
     ]
+    if outcome.sites is not None and not outcome.sites["site"].eq(outcome.labels).all():
+        columns.insert(1, ["site", *(short(outcome.sites["site"].iloc[g[0]]) for g in groups)])
+    columns += list(_figures(report, clusters.index))[:MOST_COLUMNS]
     if report.n_unfair:
         columns.append(["unfair", *map("{:,}".format, clusters["unfair"])])
     make_up = dict(_make_up(report, groups))
@@ -74,24 +92,60 @@ def _verdicts(outcome: Outcome) -> list[str]:
     report, lines = outcome.report, []
     if outcome.unmet is not None:
         lines = ["This is only the closest placement found: it does not meet the request.", ""]
-    broken = _first(report.broken["text"].tolist())
-    return lines + report.verdicts + ["What is broken:"] * bool(broken) + broken
+    lines += report.verdicts
+    for heading, found in {"What is broken:": report.broken, "Unmet wishes:": report.unmet}.items():
+        lines += [heading, *_first(found["text"].tolist())] if len(found) else []
+    return lines
 
 
 def _fairness(args: Namespace, report: Report) -> list[str]:
     "The rest of the library's summary. Choices are called that, and not similar pairs."
     lines = as_flags(report.summary()).split("\n")[len(report.verdicts) :]
-    if not args.named and (args.on or args.similar or args.graph):
-        return lines
-    fairness, sizes, *_ = lines
+    fairness, sizes, *rest = lines
     note = [as_flags(report.details["note"])] if "note" in report.details else []
+    if args.choices or args.sites:  # their cost has a line of its own
+        rest = [line for line in rest if not line.startswith(("The cost", "The weighted cost"))]
+    if not args.named and (similar_columns(args) or args.graph):
+        return [fairness, sizes, *rest]
     if not args.named:
-        return [sizes, "No flag says who is similar, so only the rules apply."]
+        return [sizes, "No flag says who is similar, so only the rules apply.", *note]
     kept, made = (int(report.rows[name].sum()) for name in ("similar_in_cluster", "similar"))
     choices = f"Choices kept: {kept:,} of {made:,} ({percent(kept / max(made, 1))})."
     if report.n_without_similar:
         choices += f" {counted(report.n_without_similar)} named nobody (fair by default)."
     return [fairness, sizes, choices, *note]
+
+
+def _sites(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
+    if outcome.sites is None or loaded.sites is None:
+        return []
+    sites, cost = outcome.sites, outcome.report.cost
+    used = listing(sites["site"].unique(), 12, plain=True)
+    lines = [f"Sites used: {sites['site'].nunique():,} of {len(loaded.sites.labels):,} ({used})."]
+    if "rank" in sites:
+        counts = [f"{n:,} got choice {rank}" for rank, n in _ranks(sites).items()]
+        lines.append(
+            f"The sum of ranks is {sites['rank'].sum():,}: {listing(counts, 10, plain=True)}."
+        )
+    if "distance" in sites:
+        unit, far = " km" * (args.scale == "km"), sites["distance"]
+        lines.append(
+            f"The cost is {cost:,.8g}. A row is {far.mean():,.4g}{unit} from its site on average, "
+            f"and at most {far.max():,.4g}{unit} ({name_rows([far.idxmax()])})."
+        )
+    return lines
+
+
+def _ranks(sites: pd.DataFrame) -> dict[str, int]:
+    return {str(rank): int(n) for rank, n in sites["rank"].value_counts().sort_index().items()}
+
+
+def _left_out(loaded: Loaded) -> list[str]:
+    "Those who are not placed. A footer is nobody, and is not among them."
+    rows = defaultdict(list)
+    for row, reason in loaded.left_out.items():
+        rows[mark[1] if (mark := MARK.fullmatch(reason)) else reason].append(row)
+    return [f"Left out: {name_rows(them)} ({reason})." for reason, them in rows.items()]
 
 
 def _moves(outcome: Outcome) -> list[str]:
@@ -116,9 +170,8 @@ def _moves(outcome: Outcome) -> list[str]:
 def summary(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
     "The lines that a command prints about its `outcome`."
     lines = _verdicts(outcome) + _fairness(args, outcome.report)
-    if len(left_out := np.setdiff1d(loaded.sheet.numbers, loaded.numbers)):
-        lines.append(f"Left out: {name_rows(left_out)}.")
-    shown = loaded.table[loaded.names(args.on + args.similar)]
+    lines += _sites(args, loaded, outcome) + _left_out(loaded)
+    shown = loaded.table[loaded.names(args.similar if args.sites else args.on + args.similar)]
     return [*lines, *_moves(outcome), "", *overview(outcome, shown)]
 
 # %% ../../nbs/cli/54_summary.ipynb #6827e358
@@ -131,6 +184,14 @@ def figures(loaded: Loaded, outcome: Outcome) -> dict[str, Any]:
     }
     if report.rules is not None:
         found["broken"] = report.broken.to_dict("records")
+    if "n_unmet" in found:
+        found["unmet_wishes"] = report.unmet.to_dict("records")
+    if left_out := loaded.left_out:
+        found["left_out"] = [{"row": row, "reason": why} for row, why in left_out.items()]
+    if (sites := outcome.sites) is not None:
+        at = sites["site"].groupby(report.rows["cluster"].to_numpy()).first()
+        found["sites"] = at[list(report.clusters.index)].tolist()
+        found |= {"ranks": _ranks(sites)} if "rank" in sites else {}
     if outcome.previous is not None:
         found["n_moved"] = int(outcome.moved.sum())
         found["n_newcomers"] = int(outcome.previous.isna().sum())

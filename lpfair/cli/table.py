@@ -7,14 +7,18 @@ __all__ = ['Loaded', 'load']
 
 # %% ../../nbs/cli/40_table.ipynb #9073698a
 from argparse import Namespace
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
+from .arguments import inputs
 from .column_types import Types, read_types
 from .ids import among, id_columns, read_pairs, read_roster
+from .rule_texts import Stated, read_stated
+from .sites import Sites, read_ranks, read_sites
 from ..errors import listing, warn
 from ..io.columns import join_columns
 from ..io.corrections import Corrections
@@ -24,14 +28,15 @@ from ..io.grids import Grid, find_header, fold, tidy
 from ..io.names import Directory
 from ..io.output import check_format
 from ..io.own_files import INCOMPLETE, NOT_DATA, is_own, latest
-from ..io.sheets import Sheet, read_sheet
+from ..io.sheets import Sheet, name_rows, read_sheet
 
 # %% ../../nbs/cli/40_table.ipynb #26fe78fd
 @dataclass(frozen=True, eq=False)
 class Loaded:
     """The used columns as a typed `table`, with the number that each of its rows has in `sheet`.
 
-    `together` and `apart` hold pairs of ids: a row, and one that it names under that flag."""
+    `together` and `apart` hold pairs of ids: a row, and one that it names under that flag.
+    `amounts` has the columns that rules add up, and `ranks` a column for each of the `sites`."""
 
     sheet: Sheet
     table: pd.DataFrame
@@ -41,6 +46,10 @@ class Loaded:
     apart: Sequence[tuple[str, str]] = ()
     types: Types = field(default_factory=Types)
     directory: Directory | None = None
+    stated: Sequence[Stated] = ()
+    amounts: pd.DataFrame = field(default_factory=pd.DataFrame)
+    sites: Sites | None = None
+    ranks: pd.DataFrame | None = None
 
     def names(self, asked: Sequence[str]) -> list[str]:
         "The columns `asked` for, as the file spells them."
@@ -73,14 +82,32 @@ class Loaded:
             if not self.sheet.reasons.get(row, "").startswith(NOT_DATA)
         }
 
-# %% ../../nbs/cli/40_table.ipynb #222396c7
+# %% ../../nbs/cli/40_table.ipynb #4935343e
 def _asked(args: Namespace, *flags: str) -> list[str]:
     "The columns that `flags` name. Not every command has every flag."
     values = [getattr(args, flag, None) or [] for flag in flags]
     return [name for value in values for name in ([value] if isinstance(value, str) else value)]
 
 
-def _with_table(args: Namespace, sheet: Sheet, types: Types) -> Loaded:
+def _amounts(
+    args: Namespace, sheet: Sheet, types: Types, stated: Sequence[Stated]
+) -> Iterator[pd.Series]:
+    "The columns that are added up. A gap in one is a missing value, as it is in `--on`."
+    for line in stated:
+        try:
+            yield from (
+                [types.numbers(sheet.column(line.column))] if line.sums and line.column else []
+            )
+        except ValueError as error:
+            raise line.refusal(error) from None
+    if args.demand:
+        try:
+            yield types.numbers(sheet.column(args.demand))
+        except ValueError as error:
+            raise ValueError(f"--demand: {error}") from None
+
+
+def _with_table(args: Namespace, sheet: Sheet, types: Types, stated: Sequence[Stated]) -> Loaded:
     columns = {}
     for name in _asked(args, "on", "similar", "weight"):
         if (cells := sheet.column(name)).name not in columns:
@@ -91,34 +118,51 @@ def _with_table(args: Namespace, sheet: Sheet, types: Types) -> Loaded:
     if labels is not None and labels not in columns:
         columns[labels] = types.labels(sheet.column(args.labels), args.names or ())
     index = pd.Index(sheet.numbers[sheet.data], name="row")
-    table = join_columns(list(columns.values()), index, args.missing, labels)
+    amounts = {column.name: column for column in _amounts(args, sheet, types, stated)}
+    table = join_columns(list((amounts | columns).values()), index, args.missing, labels)
     dropped = (index if labels is None else columns[labels].index).difference(table.index)
+    sheet, sums = sheet.without(dropped.tolist(), INCOMPLETE), table[list(amounts)]
+    for name in sums.select_dtypes("category"):  # a scale that is in --on or --similar too
+        sums = sums.assign(**{name: sums[name].cat.codes + 1})
     return Loaded(
-        sheet.without(dropped.tolist(), INCOMPLETE), table, table.index, None, types=types
+        sheet, table[list(columns)], table.index, None, types=types, stated=stated, amounts=sums
     )
 
 
-def _with_ids(args: Namespace, sheet: Sheet, loaded: Loaded, directory: Directory) -> Loaded:
-    "`loaded` on its ids, with the pairs that the cells of `sheet`, or a second file, name."
-    fixes, ids = Corrections(args.corrections), directory.ids
-    graphs = read_pairs(args, sheet, directory, fixes)
-    fixes.settle()
+def _with_choices(args: Namespace, loaded: Loaded, fixes: Corrections) -> Loaded:
+    "`loaded` with its sites, and the ranks that its rows give them."
+    loaded = replace(loaded, sites=read_sites(args, loaded.types))
+    if not (loaded.sites and args.choices):
+        return loaded
+    ids, file = loaded.directory.ids if loaded.directory else None, loaded.sheet.grid.name
+    columns = [loaded.cells(name) for name in args.choices]
+    ranks = read_ranks(columns, ids, loaded.sites, fixes, file, args.also_missing)
+    if not fixes.unknown and len(rows := ranks.index[~ranks.any(axis=1)]):
+        if len(rows) == len(ranks):
+            raise ValueError(f"No row names a site in --choices {listing(args.choices)}")
+        who = name_rows(rows if ids is None else ids[rows])
+        warn(f"With no site in --choices, {who} may go to any")
+    return replace(loaded, ranks=ranks)
+
+
+def _with_ids(args: Namespace, loaded: Loaded, ids: pd.Series, graphs: dict[str, Any]) -> Loaded:
+    "`loaded` on its `ids`, with the pairs in `graphs`."
     if args.named and not graphs["named"].nnz:
         raise ValueError(f"No row names another in --named {listing(args.named)}")
     kept = ids.index.get_indexer(loaded.numbers)
     graphs = {flag: among(graph, flag, ids, kept) for flag, graph in graphs.items()}
     index, graph = pd.Index(ids.iloc[kept].tolist(), name=ids.name), graphs.pop("named", None)
-    pairs: dict[str, Any] = {
+    changes: dict[str, Any] = {
         flag: list(zip(*(index[side] for side in rule.nonzero()), strict=True))
         for flag, rule in graphs.items()
     }
-    table = loaded.table.set_axis(index)
-    return replace(loaded, table=table, graph=graph, directory=directory, **pairs)
+    tables = {name: getattr(loaded, name) for name in ("table", "amounts", "ranks")}
+    changes |= {name: table.set_axis(index) for name, table in tables.items() if table is not None}
+    return replace(loaded, graph=graph, **changes)
 
 # %% ../../nbs/cli/40_table.ipynb #bcee1c04
 def _check_outputs(args: Namespace) -> None:
-    inputs = _asked(args, "file", "graph", "corrections")
-    keep = ["/dev/stdin" if path == "-" else path for path in inputs]  # which may be a file
+    keep = ["/dev/stdin" if path == "-" else path for path in inputs(args)]  # which may be a file
     for path in _asked(args, "output", "report"):
         if path != "-":
             check_writable(path, keep)
@@ -138,18 +182,33 @@ def _check_task(args: Namespace, grid: Grid, names: Sequence[str]) -> None:
 
 def _warn_of_newer(args: Namespace, sheet: Sheet) -> None:
     "Say so if the clusters are taken from a column that a later run has superseded."
-    place = latest(sheet.header, "cluster") if is_own(sheet.header) else None
-    if place is not None and args.labels:
-        asked, last = sheet.names[args.labels], tidy(sheet.header[place])
-        if fold(asked) != fold(last) and latest([asked], "cluster") is not None:
-            warn(f"--labels reads {asked!r}, but the latest run wrote its clusters to {last!r}")
+    for name in ("cluster", "site") if args.labels and is_own(sheet.header) else ():
+        asked, place = sheet.names[args.labels], latest(sheet.header, name)
+        if place is not None and latest([asked], name) is not None:
+            last = tidy(sheet.header[place])
+            if fold(asked) != fold(last):
+                warn(f"--labels reads {asked!r}, but the latest run wrote its clusters to {last!r}")
+
+
+@contextmanager
+def _quoting(stated: Sequence[Stated]) -> Iterator[None]:
+    "Inside, a column that is not found is an error of the rule that names it."
+    try:
+        yield
+    except ValueError as error:
+        for line in stated:
+            if str(error).startswith(f"No column {line.column!r}"):
+                raise line.refusal(f"n{str(error)[1:]}") from None
+        raise
 
 
 def load(args: Namespace) -> Loaded:
     "Read what the flags of `cluster`, `audit` or `repair` ask for."
     _check_outputs(args)
-    values = _asked(args, "on", "similar", "balance")
-    names = values + _asked(args, "categorical", "multiple", "labels", "weight", "pin")
+    stated = read_stated(args.stated)
+    values = _asked(args, "on", "similar", "balance", "demand")
+    values += [line.column for line in stated if line.column]
+    names = values + _asked(args, "categorical", "multiple", "labels", "weight", "pin", "choices")
     names += _asked(args, "named", "together", "apart") + [name for name, _ in args.ordered]
     sought = names + id_columns(args.id)
     grid = open_grid(
@@ -157,9 +216,14 @@ def load(args: Namespace) -> Loaded:
     )
     _check_task(args, grid, sought)
     ids, retry = id_columns(args.id, grid), [INCOMPLETE] * (args.command == "cluster")
-    sheet = read_sheet(grid, names + ids, args.header_row, args.skip_rows, retry)
+    with _quoting(stated):
+        sheet = read_sheet(grid, names + ids, args.header_row, args.skip_rows, retry)
     check_format(args.output or "", sheet)
     _warn_of_newer(args, sheet)
     sheet, directory = read_roster(args, sheet, ids) if ids else (sheet, None)
-    loaded = _with_table(args, sheet, read_types(args, sheet, values))
-    return loaded if directory is None else _with_ids(args, sheet, loaded, directory)
+    loaded = _with_table(args, sheet, read_types(args, sheet, values), stated)
+    fixes = Corrections(args.corrections)
+    graphs = read_pairs(args, sheet, directory, fixes) if directory else {}
+    loaded = _with_choices(args, replace(loaded, directory=directory), fixes)
+    fixes.settle()
+    return _with_ids(args, loaded, directory.ids, graphs) if directory else loaded

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['name_list', 'add_list', 'number', 'number_or_auto', 'row_spans', 'delimiter', 'scale_steps', 'decimal_mark',
-           'size_list']
+           'size_range', 'size_list']
 
 # %% ../../nbs/cli/20_values.ipynb #5c3df3bd
 import argparse
@@ -90,6 +90,18 @@ def scale_steps(value: str) -> tuple[str, list[str]]:
 def decimal_mark(value: str) -> str:
     return {"point": ".", "dot": ".", "comma": ","}.get(value.lower(), value)
 
-# %% ../../nbs/cli/20_values.ipynb #8cb3c6ec
+# %% ../../nbs/cli/20_values.ipynb #a95861f8
+def size_range(value: str) -> tuple[int, int]:
+    if not (found := re.fullmatch(r"(\d+)(?: ?(?:-|–|to) ?(\d+))?", value.strip())):
+        more = ". For each cluster's own size, use --sizes" * ("," in value)
+        raise argparse.ArgumentTypeError(f"expected a size such as 4 or 4-5, got {value!r}{more}")
+    least, most = int(found[1]), int(found[2] or found[1])
+    if not least <= most > 0:
+        raise argparse.ArgumentTypeError(
+            f"expected the least size and then the most, got {value!r}"
+        )
+    return least, most
+
+
 def size_list(value: str) -> list[int]:
     return [number(int, 1)(size) for size in name_list(value)]

@@ -53,7 +53,8 @@ def _read(path: str) -> Iterator[tuple[tuple[str, str], _Line]]:
     names = [name for name in HEADER[:3] if name in has]
     sheet = read_sheet(grid, names, skip=[])
     for row, typed, meant, *by in zip(sheet.numbers, *map(sheet.column, names), strict=True):
-        yield (loose(typed), loose(by[0]) if by else ""), _Line(tidy(meant), path, int(row))
+        if spelling := loose(typed):
+            yield (spelling, loose(by[0]) if by else ""), _Line(tidy(meant), path, int(row))
 
 
 def _drafts(name: str, directory: Directory, places: Sequence[Place]) -> Iterator[Row]:
@@ -107,8 +108,10 @@ class Corrections:
         "The rows that were `named` at `place`, with those that its unknown names meant."
         for name in named.turned:
             self._turned[name] = directory.ids.iloc[directory.one(name).rows[0]]
-        meant = [row for name in named.unknown for row in self._meant(directory, name, place)]
-        return tuple(dict.fromkeys([*named.rows, *meant])) if meant else named.rows
+        rows, meant = list(named.rows), [self._meant(directory, n, place) for n in named.unknown]
+        for gap, found in reversed(list(zip(named.gaps or (0,), meant, strict=False))):
+            rows[gap:gap] = found  # in its place, since a list may be ranked
+        return tuple(dict.fromkeys(rows))
 
     def _write(self, path: str) -> str:
         lines = [line for key, places in self.unknown.items() for line in _drafts(*key, places)]

@@ -26,11 +26,16 @@ from ..runtime.arrays import Ints
 
 # %% ../../nbs/io/95_edges.ipynb #2f2bebdb
 def read_names(
-    cells: pd.Series, directory: Directory, corrections: Corrections, file: str
+    cells: pd.Series,
+    directory: Directory,
+    corrections: Corrections,
+    file: str,
+    ids: pd.Series | None,
 ) -> list[tuple[int, ...]]:
-    "For each of the `cells` of `file`, which are on rows of `directory`, the rows it names."
-    ids, found = directory.ids.reindex(cells.index, fill_value=""), list[tuple[int, ...]]()
-    for row, cell, by in zip(cells.index.tolist(), cells.tolist(), ids.tolist(), strict=True):
+    "What each of the `cells` of `file` names in `directory`. `ids` says who typed in each row."
+    typists = [""] * len(cells) if ids is None else ids[cells.index].tolist()
+    found: list[tuple[int, ...]] = []
+    for row, cell, by in zip(cells.index.tolist(), cells.tolist(), typists, strict=True):
         if cell in directory.rows:  # as most cells of a long file are
             found.append((directory.rows[cell],))
         else:

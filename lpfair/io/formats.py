@@ -10,7 +10,7 @@ import re
 from collections.abc import Sequence
 
 from ..errors import warn
-from .charsets import to_utf8
+from .charsets import is_utf8, to_utf8
 from .delimited import split_lines, text_grid
 from .files import read_bytes
 from .grids import Grid
@@ -33,8 +33,11 @@ def open_grid(
     delimiter: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    prefer_utf8: bool = False,
 ) -> Grid:
-    "The cells of the file at `path`, or of standard input for `-`. It should have `names`."
+    """The cells of the file at `path`, or of standard input for `-`. It should have `names`.
+
+    With `prefer_utf8`, the `encoding` is another file's, and serves only if this is not UTF-8."""
     data, name = read_bytes(path), "standard input" if path == "-" else path
     for start, what in UNREAD.items():
         if data.startswith(start):
@@ -57,7 +60,7 @@ def open_grid(
         raise ValueError(
             f"{name} is not a table: lpfair reads CSV, TSV, xlsx, xls, ods and Parquet"
         )
-    data = to_utf8(data, name, encoding, names)
+    data = to_utf8(data, name, None if prefer_utf8 and is_utf8(data) else encoding, names)
     if re.match(rb"(?i)\s*<(?:\?xml|!doctype|html|table|meta)\b", data):
         raise ValueError(
             f"{name} is a web page or XML; open it in a spreadsheet, and save it as xlsx"

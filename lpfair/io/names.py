@@ -178,6 +178,19 @@ class Named(NamedTuple):
         str, ...
     ] = ()  # typed as Surname, First, where the id does not say which is which
 
+    gaps: tuple[int, ...] = ()  # in a list, how many of `rows` stand before each unknown name
+
+    @classmethod
+    def join(cls, parts: Iterable["Named"]) -> "Named":
+        "The list of these `parts`."
+        rows, unknown, turned, gaps = dict[int, None](), list[str](), list[str](), list[int]()
+        for part in parts:
+            gaps += [len(rows) + gap for gap in part.gaps or (0,) * len(part.unknown)]
+            rows |= dict.fromkeys(part.rows)
+            unknown += part.unknown
+            turned += part.turned
+        return cls(tuple(rows), tuple(unknown), tuple(turned), tuple(gaps))
+
 
 class Directory:
     """Looks names up among `ids`, or among `others`, which spell the same rows another way.
@@ -231,9 +244,7 @@ class Directory:
         if (typed := text(cell)) not in self._lists:
             named = self.one(typed)
             if named.unknown:
-                parts = self._cut(tidy(re.sub(r"[\r\n]+", ";", typed)))
-                rows, unknown, turned = (sum(field, ()) for field in zip(*parts, strict=True))
-                named = Named(tuple(dict.fromkeys(rows)), unknown, turned)
+                named = Named.join(self._cut(tidy(re.sub(r"[\r\n]+", ";", typed))))
             self._lists[typed] = named
         return self._lists[typed]
 
@@ -257,8 +268,10 @@ class Directory:
         return any(len(_words(owner)) >= len(_words(name)) for owner in self.owners(name))
 
     def _spaced(self, typed: str) -> Named:
-        "Ids with only spaces between them, or else one unknown name."
+        "Ids with only spaces between them, or else one unknown name. Codes may be some of each."
         words = [self.one(word) for word in typed.split()]
+        if all(re.search(r"\d", word) for word in typed.split()) and any(w.rows for w in words):
+            return Named.join(words)
         if not all(word.rows for word in words):
             return Named((), (typed.strip(),))
         if not re.search(r"\d", typed):

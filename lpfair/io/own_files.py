@@ -8,6 +8,7 @@ __all__ = ['SHEET', 'LEFT_OUT', 'NOT_DATA', 'SKIPPED', 'ABSENT', 'INCOMPLETE', '
 # %% ../../nbs/io/49_own_files.ipynb #a7578441
 import re
 
+from .charsets import is_utf8
 from .grids import Row, fold
 
 # %% ../../nbs/io/49_own_files.ipynb #5c029508
@@ -29,9 +30,5 @@ def is_own(header: Row) -> bool:
 
 def own_delimiter(data: bytes) -> str | None:
     "The delimiter of `data`, if it is text as lpfair writes it: UTF-8, under its own header."
-    if found := re.match(rb"[^\n]*?([,\t])similar_in_cluster(_\d+)?\1required", data):
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            return None
-    return found[1].decode() if found else None
+    found = re.match(rb"[^\n]*?([,\t])similar_in_cluster(_\d+)?\1required", data)
+    return found[1].decode() if found and is_utf8(data) else None
