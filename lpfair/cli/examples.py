@@ -95,7 +95,7 @@ def survey() -> pd.DataFrame:
                 "Section": f"Lab {'ABC'[v % 3]}",
                 "Gender": "Woman" if first in women else "Man",
                 "GPA": round(2 + draw() + draw(), 1),
-                "Last team": f"T{1 + v % 3 * 5 + int(5 * draw())}" if draw() < 0.7 else "",
+                "Last team": f"T{1 + v // 4}" if draw() < 0.7 else "",
                 "Free": ", ".join(time for time in _TIMES if draw() < 0.8),
                 "Work with": wanted if v % 5 else wanted.lower(),
                 "Not with": spelt[-1] if draw() < 0.1 else "",

@@ -100,9 +100,7 @@ def present_labels(args: Namespace, loaded: Loaded) -> pd.Series:
             "word for one in --also-missing"
         )
     if labels.nunique() > (args.clusters or len(labels)):
-        warn(
-            f"Column {labels.name!r} holds {labels.nunique()} clusters, more than -k {args.clusters}"
-        )
+        warn(f"Column {labels.name!r} holds {labels.nunique()} clusters, and -k is {args.clusters}")
     return labels
 
 # %% ../../nbs/cli/45_rules.ipynb #23a98064
@@ -163,6 +161,10 @@ def _with_columns(loaded: Loaded, line: Stated) -> Iterator[Any]:
         yield Wish(rule) if line.wish else rule
 
 # %% ../../nbs/cli/45_rules.ipynb #7a74d34c
+def _numbered(args: Namespace, k: int) -> list[Any]:
+    return [args.pattern.replace("#", str(c + 1)) if args.pattern else c for c in range(k)]
+
+
 def _count(args: Namespace, loaded: Loaded, rules: list[Any], labels: pd.Series | None) -> int:
     asked, n = Asked.of(rules), len(loaded.table)
     limits = (line.rule.size_max for line in loaded.stated if isinstance(line.rule, Sizes))
@@ -171,17 +173,17 @@ def _count(args: Namespace, loaded: Loaded, rules: list[Any], labels: pd.Series 
         return int(args.clusters)
     if loaded.sites and not by_size and (labels is not None or len(loaded.sites.labels) <= n):
         return len(loaded.sites.labels)
-    if labels is not None:
-        return int(labels.nunique())
-    if by_size:
-        return asked.fewest_clusters(loaded.table.index, lookup(loaded.table.index))
-    return n if loaded.sites else DEFAULT_K
+    held = set() if labels is None else set(labels.dropna())
+    may_grow = args.command == "repair" and held == set(_numbered(args, len(held)))
+    if by_size and (labels is None or may_grow):
+        return max(len(held), asked.fewest_clusters(loaded.table.index, lookup(loaded.table.index)))
+    return len(held) or (n if loaded.sites else DEFAULT_K)
 
 
 def _names(args: Namespace, loaded: Loaded, k: int, labels: pd.Series | None) -> list[str] | None:
     if loaded.sites is None:
-        numbered = args.pattern and (labels is None or args.clusters)
-        return [args.pattern.replace("#", str(c + 1)) for c in range(k)] if numbered else args.names
+        fits = labels is None or set(labels.dropna()) <= set(_numbered(args, k))
+        return _numbered(args, k) if args.pattern and fits else args.names
     sites = loaded.sites.labels
     if k > len(sites):
         raise ValueError(f"{counted(k, 'cluster')} need as many sites, and there are {len(sites)}")

@@ -81,7 +81,8 @@ def read_ids(cells: pd.Series, what: str = "The --id column") -> pd.Series:
         others = f", as are {listing(twice[1:])} in theirs" if len(twice) > 1 else ""
         raise ValueError(
             f"{what} {ids.name!r} has duplicates: {twice[0]!r} is the id of "
-            f"{name_rows(ids.index[ids == twice[0]])}{others}. Give each row its own"
+            f"{name_rows(ids.index[ids == twice[0]])}{others}. Give each row its own, or leave "
+            "out one that is there twice with --skip-rows"
         )
     if alike := look_alikes(ids.tolist()):
         groups = [
