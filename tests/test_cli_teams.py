@@ -229,6 +229,14 @@ def test_sites_without_a_place_are_named_clusters_with_limits(lpfair):
     assert "no limit is read from 'seats'" in lpfair("cluster course.csv --sites rooms.csv").err
 
 
+def test_sites_without_names_go_by_their_rows_in_an_audit_too(lpfair):
+    HOMES.iloc[:, 1:].to_csv("homes.csv", index=False)
+    flags = "--sites homes.csv -k 2 --max-size 4"
+    found = figures(lpfair, f"cluster homes.csv --on lat,lon --scale km {flags} -o out.csv")
+    audited = figures(lpfair, f"audit out.csv --labels site {flags}")
+    assert set(found["sites"]) == set(audited["sites"]) < {f"site in row {n}" for n in range(2, 9)}
+
+
 def test_degrees_are_pointed_out(lpfair):
     HOMES.to_csv("homes.csv", index=False)
     line = "cluster homes.csv --on lat,lon -k 2 --theta 0"

@@ -131,7 +131,8 @@ def _with_table(args: Namespace, sheet: Sheet, types: Types, stated: Sequence[St
 
 def _with_choices(args: Namespace, loaded: Loaded, fixes: Corrections) -> Loaded:
     "`loaded` with its sites, and the ranks that its rows give them."
-    loaded = replace(loaded, sites=read_sites(args, loaded.types))
+    labels = loaded.cells(args.labels) if args.labels else ()
+    loaded = replace(loaded, sites=read_sites(args, loaded.types, labels))
     if not (loaded.sites and args.choices):
         return loaded
     ids, file = loaded.directory.ids if loaded.directory else None, loaded.sheet.grid.name
