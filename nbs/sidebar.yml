@@ -7,6 +7,8 @@ website:
       contents:
       - guides/10_howto.ipynb
       - guides/20_classes.ipynb
+      - guides/22_teams.ipynb
+      - guides/23_sites.ipynb
       - guides/25_rules.ipynb
       - guides/30_when_not.ipynb
     - section: The paper
@@ -212,6 +214,8 @@ website:
       - cli/32_arguments.ipynb
       - cli/34_column_types.ipynb
       - cli/36_ids.ipynb
+      - cli/38_rule_texts.ipynb
+      - cli/39_sites.ipynb
       - cli/40_table.ipynb
       - cli/45_rules.ipynb
       - cli/50_outcome.ipynb

@@ -23,7 +23,7 @@ from ..runtime.arrays import Ints
 from ..tables.alignment import aligned, is_default
 from ..tables.dataframes import as_pandas, check_same_rows
 
-# %% ../../nbs/rules/38_pins.ipynb #90cf27ea
+# %% ../../nbs/rules/38_pins.ipynb #98ea950b
 class Pins(Rule):
     "Each row in `pinned` is in the cluster that is given for it."
 
@@ -65,8 +65,9 @@ class Pins(Rule):
         in_order = pinned.index.equals(roster.index)
         rows = np.flatnonzero(stated) if in_order else roster.positions("pinned", given.index)
         codes = cluster_codes(given, roster.clusters)
-        if (codes < 0).all() and roster.sites and given.isin(roster.sites).all():
-            self.by_site, codes = True, cluster_codes(given, roster.sites)
+        # A site may be called "1", which is not the number of a cluster.
+        if set(given) <= set(roster.sites or ()) and not set(given) <= set(roster.clusters):
+            self.by_site, codes = True, cluster_codes(given, roster.sites or ())
         if len(lost := given[codes < 0]):
             raise ValueError(
                 f"pinned sends row {listing(lost.index[:1])} to {listing(lost.iloc[:1])}, "
