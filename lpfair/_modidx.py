@@ -2690,5 +2690,7 @@ d = { 'settings': { 'branch': 'main',
                                                                                'lpfair/tables/samples.py')},
             'lpfair.tables.sphere': { 'lpfair.tables.sphere.directions': ('tables/sphere.html#directions', 'lpfair/tables/sphere.py'),
                                       'lpfair.tables.sphere.places': ('tables/sphere.html#places', 'lpfair/tables/sphere.py')},
-            'lpfair.tradeoffs': { 'lpfair.tradeoffs._line': ('tradeoffs.html#_line', 'lpfair/tradeoffs.py'),
+            'lpfair.tradeoffs': { 'lpfair.tradeoffs._better': ('tradeoffs.html#_better', 'lpfair/tradeoffs.py'),
+                                  'lpfair.tradeoffs._last_step': ('tradeoffs.html#_last_step', 'lpfair/tradeoffs.py'),
+                                  'lpfair.tradeoffs._line': ('tradeoffs.html#_line', 'lpfair/tradeoffs.py'),
                                   'lpfair.tradeoffs.tradeoff': ('tradeoffs.html#tradeoff', 'lpfair/tradeoffs.py')}}}

@@ -24,6 +24,7 @@ website:
       - paper/30_rounding_analysis.ipynb
       - paper/35_centres.ipynb
       - paper/40_approximation.ipynb
+      - paper/45_categories.ipynb
       - paper/50_datasets.ipynb
       - paper/55_baselines.ipynb
       - paper/58_equitable.ipynb
