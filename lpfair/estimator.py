@@ -38,7 +38,7 @@ from .tables.alignment import is_labelled
 from .tables.dataframes import as_names
 from .tables.samples import is_empty, read_weights
 
-# %% ../nbs/10_estimator.ipynb #d9788115
+# %% ../nbs/10_estimator.ipynb #542445b2
 class FairClustering(
     ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator
 ):
@@ -245,6 +245,9 @@ class FairClustering(
             If no clustering was found that is fair and keeps the rules.
         """
         self._check_settings()
+        no_source = all(x is None for x in (self.similar_on, similarity_features, similarity_graph))
+        if no_source and len(getattr(y, "shape", ())) == 2:
+            warn("y is ignored. If it says who is similar, pass it as similarity_features")
         clock, seed = Clock(self.max_time), read_seed(self.random_state)
         with Progress(bool(self.verbose)) as progress:
             progress.stage("counting similar rows", 0)
@@ -261,9 +264,9 @@ class FairClustering(
         if self.method != "lp":
             verify(report)
         warn_of_extremes(report)
-        if report.n_clusters < request.k and not (
-            request.rules and request.rules.constraints.by_site
-        ):
+        rules = request.rules
+        may_close = rules and (rules.constraints.by_site or rules.by_capacity)
+        if report.n_clusters < request.k and not may_close:
             warn(
                 f"Only {report.n_clusters} of the {request.k} clusters are used: no cheaper "
                 "clustering with more was found. Too few distinct rows, or a demanding "

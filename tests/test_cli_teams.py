@@ -78,6 +78,9 @@ def test_a_stored_file_of_rules_still_applies_and_wishes_keep_their_order(lpfair
         ("--rule 'alone gender'", "Did you mean 'not-alone'"),
         ("--rule '# unmixed lab'", "holds no rule"),
         ("--rules course.csv", "Line 1 of course.csv"),
+        ("--rule 'count gender=man < 2'", "written <=, >= or =="),
+        ("--rule 'count gender=man = 2'", "exact number, use =="),
+        ("--p 51", "0, or a number from 1 to 50"),
         ("--size 4", "--size 3-4 would"),
         ("--size 2-3 -k 4", "Use -k 3"),
         ("--size 2,3", "use --sizes"),
@@ -173,7 +176,7 @@ def test_the_planners_job_is_one_command(lpfair, flags, k):
     again = f"out.csv --id home --sites depots.csv --demand load {flags}"
     assert figures(lpfair, f"audit {again} --labels site")["n_broken"] == 0
     out.assign(site="1").to_csv("out.csv", index=False)
-    assert "Site 1 serves a load of 27" in lpfair(f"audit {again} --labels site").out
+    assert "Site 1 serves a total load of 27" in lpfair(f"audit {again} --labels site").out
     if k == 2:
         assert "use --labels site" in lpfair(f"audit {again} --labels cluster", 2).err
 

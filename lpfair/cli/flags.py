@@ -6,7 +6,7 @@
 __all__ = ['TEXT_FLAGS', 'RULE_FLAGS', 'similarity_flags', 'requirement_flags', 'site_flags', 'rule_flags', 'reading_flags',
            'result_flags', 'cost_flags', 'search_flags']
 
-# %% ../../nbs/cli/24_flags.ipynb #b7be5f60
+# %% ../../nbs/cli/24_flags.ipynb #e7c8c1a8
 import argparse
 from functools import partial
 from typing import Any
@@ -18,6 +18,7 @@ from lpfair.cli.values import (
     name_list,
     number,
     number_or_auto,
+    power,
     row_spans,
     scale_steps,
     size_list,
@@ -335,7 +336,7 @@ def result_flags(parser: argparse.ArgumentParser, added: str) -> None:
     add("-q", "--quiet", action="store_true", help="show no progress and no warnings")
     add("--jobs", type=number(int, 1), metavar="N", help="the cores to use (default: all)")
 
-# %% ../../nbs/cli/24_flags.ipynb #d59cafb0
+# %% ../../nbs/cli/24_flags.ipynb #56fe9a8a
 def cost_flags(parser: argparse.ArgumentParser) -> None:
     "Add the flags that say what a clustering on columns costs."
     add = parser.add_argument_group("the cost, with --on").add_argument
@@ -349,11 +350,11 @@ def cost_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--p",
         "-p",
-        type=number(float, 0, 50),
+        type=power,
         default=2,
         metavar="P",
         help="the cost sums distances to the power P: 2 as in k-means (default), 1 for the total "
-        "distance, 0, or up to 50",
+        "distance. It is 0, or from 1 to 50",
     )
     add(
         "--weight",

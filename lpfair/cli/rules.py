@@ -32,7 +32,7 @@ from ..rules.rulebook import Asked, lookup
 from ..rules.sizes import Sizes
 from ..rules.together import GroupRule
 
-# %% ../../nbs/cli/45_rules.ipynb #ce6786c5
+# %% ../../nbs/cli/45_rules.ipynb #d226ad4e
 def _clusters_in(args: Namespace, loaded: Loaded, column: str, known: Sequence[Any]) -> pd.Series:
     "The one of the `known` clusters that each cell of `column` names, or `None`."
     cells = loaded.cells(column)
@@ -99,11 +99,20 @@ def present_labels(args: Namespace, loaded: Loaded) -> pd.Series:
             f"{listing(labels.dropna().unique())}. Leave a newcomer's cell empty, or list the "
             "word for one in --also-missing"
         )
+    if (
+        not (args.clusters or loaded.sites)
+        and labels.nunique() in (1, len(labels))
+        and len(labels) > 2
+    ):
+        how = "one cluster" if labels.nunique() == 1 else "a cluster of its own"
+        warn(
+            f"--labels {labels.name!r} puts every row in {how}, so a rule that is kept says little"
+        )
     if labels.nunique() > (args.clusters or len(labels)):
         warn(f"Column {labels.name!r} holds {labels.nunique()} clusters, and -k is {args.clusters}")
     return labels
 
-# %% ../../nbs/cli/45_rules.ipynb #23a98064
+# %% ../../nbs/cli/45_rules.ipynb #5fc22c92
 def _balanced(loaded: Loaded, name: str) -> list[pd.Series]:
     "The column to balance. Each answer in a `--multiple` column is balanced by itself."
     column = loaded.gappy(name)
@@ -126,8 +135,9 @@ def _columns(loaded: Loaded, line: Stated, name: str, named: Sequence[str]) -> l
     if isinstance(line.rule, Common):
         return [loaded.aligned(read_sets(present(cells, {*loaded.types.spelling.missing, "-"})))]
     values = loaded.types.values(cells, named)
-    for value in values.astype(str).unique() if isinstance(line.rule, GroupRule) else ():
-        if loose(value) in {*NOBODY, "no"}:
+    counts = values.astype(str).value_counts()
+    for value, count in counts.items() if isinstance(line.rule, GroupRule) else ():
+        if loose(value) in {*NOBODY, "no"} or (value == "0" and count > 2 * counts.median()):
             warn(
                 f"The rule {line.text!r} takes the rows with {value!r} for one group. If they "
                 f"belong to none, use --also-missing {shlex.quote(value)}"
@@ -160,7 +170,7 @@ def _with_columns(loaded: Loaded, line: Stated) -> Iterator[Any]:
             setattr(rule, name, _as_spelt(typed, Directory(known)))
         yield Wish(rule) if line.wish else rule
 
-# %% ../../nbs/cli/45_rules.ipynb #7a74d34c
+# %% ../../nbs/cli/45_rules.ipynb #4e2817ef
 def _numbered(args: Namespace, k: int) -> list[Any]:
     return [args.pattern.replace("#", str(c + 1)) if args.pattern else c for c in range(k)]
 
@@ -183,6 +193,8 @@ def _count(args: Namespace, loaded: Loaded, rules: list[Any], labels: pd.Series 
 def _names(args: Namespace, loaded: Loaded, k: int, labels: pd.Series | None) -> list[str] | None:
     if loaded.sites is None:
         fits = labels is None or set(labels.dropna()) <= set(_numbered(args, k))
+        if args.pattern and not fits:
+            warn(f"--names {args.pattern!r} has no effect: --labels has other names")
         return _numbered(args, k) if args.pattern and fits else args.names
     sites = loaded.sites.labels
     if k > len(sites):

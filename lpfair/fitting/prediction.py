@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['cheapest_with_company', 'new_table', 'distances', 'predicted']
 
-# %% ../../nbs/fitting/60_prediction.ipynb #f22aed3c
+# %% ../../nbs/fitting/60_prediction.ipynb #cd87f134
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from ..ifc.similarity import share_of
 from ..runtime.arrays import Floats, Ints
 from ..tables.alignment import aligned, is_labelled
 from ..tables.dataframes import as_names, as_pandas, check_same_rows, is_bare_rows, pick
+from ..tables.encoding import Encoder
 from ..tables.samples import is_table, read_array
 
 # %% ../../nbs/fitting/60_prediction.ipynb #3be2575b
@@ -28,7 +29,7 @@ def cheapest_with_company(costs: Floats, counts: Ints, needed: Any) -> Ints:
     enough = counts >= np.minimum(needed, counts.max(axis=1))[:, None]
     return np.asarray(np.where(enough, costs, np.inf).argmin(axis=1), dtype=np.int64)
 
-# %% ../../nbs/fitting/60_prediction.ipynb #6ea464ae
+# %% ../../nbs/fitting/60_prediction.ipynb #baa86674
 def new_table(model: Any, X: Any) -> pd.DataFrame:
     fitted, X = model._fitted_params, as_pandas(X)
     if model._frame is None and is_bare_rows(X):
@@ -55,6 +56,20 @@ def distances(model: Any, table: pd.DataFrame) -> Floats:
     return objective.distances(model._centres) * float(model._frame.unit)
 
 
+def _point_out_spellings(encoder: Encoder, table: pd.DataFrame) -> None:
+    "Warn of a category that was not seen in `fit`, and is nearly spelt as one that was."
+    for column in encoder.columns:
+        if column.categories is not None and column.name in table.columns:
+            known = {str(x).strip().casefold(): x for x in column.categories}
+            cells = pick(table, [column.name]).iloc[:, 0]
+            for value in cells[column.read(cells) < 0].unique():
+                if (folded := str(value).strip().casefold()) in known:
+                    return warn(
+                        f"Column {column.name!r} has {value!r}, which counts as a new value, "
+                        f"and not as {known[folded]!r}"
+                    )
+
+
 def _company(model: Any, X: Any, table: pd.DataFrame, features: Any) -> Ints | None:
     "How many similar training rows each new row has in each cluster, if that can be known."
     relation = model._problem.relation
@@ -69,12 +84,19 @@ def _company(model: Any, X: Any, table: pd.DataFrame, features: Any) -> Ints | N
         both = is_labelled(features, given) and is_labelled(X, table)
         table = aligned("similarity_features", given, table.index) if both else given
     elif model._separate or not names.isin(table.columns).any():
-        if len(new := table.columns[~table.columns.isin(model._columns)]) and not model._separate:
+        new = table.columns[~table.columns.isin(model._columns)]
+        if model._separate and names.isin(new).any():
+            warn(
+                f"X has {listing(names[names.isin(new)])}, but the model was fitted with "
+                "similarity_features. Without those, each row goes to its nearest centre"
+            )
+        elif len(new) and not model._separate:
             warn(
                 f"X has {listing(new)} but not the similarity column {listing(names)}, "
                 "so each row goes to its nearest centre"
             )
         return None
+    _point_out_spellings(relation.encoder, table)
     return relation.counts_for(table, model.labels_, len(model._centres))
 
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Request', 'read_relation', 'Sources', 'read_labels', 'read_clustering']
 
-# %% ../../nbs/fitting/10_request.ipynb #9dd2e6e6
+# %% ../../nbs/fitting/10_request.ipynb #c194b835
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,6 +22,7 @@ from lpfair.errors import (
     check_number,
     counted,
     listing,
+    warn,
 )
 from ..ifc.objective import Objective
 from ..ifc.problem import IFC
@@ -80,7 +81,7 @@ class Request:
             error.closest, error.broken = closest, broken
             raise
 
-# %% ../../nbs/fitting/10_request.ipynb #a538dc17
+# %% ../../nbs/fitting/10_request.ipynb #8782e190
 def read_relation(features: Any, graph: Any, gamma: float | str, **options: Any) -> Relation:
     "The relation from exactly one of `features` and `graph`; `options` as for `FeatureRelation`."
     if (features is None) == (graph is None):
@@ -89,6 +90,8 @@ def read_relation(features: Any, graph: Any, gamma: float | str, **options: Any)
         return GraphRelation(graph)
     table = as_table(features, "similarity_features")
     check_columns(as_names(options.get("categorical")), table.columns)
+    if options.get("similar_share", 0.1) != 0.1 and not isinstance(gamma, str):
+        warn(f'similar_share has no effect with gamma={gamma}; it is for gamma="auto"')
     return FeatureRelation(table, gamma, **options)
 
 

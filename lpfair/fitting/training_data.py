@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TrainingData', 'read_training_data']
 
-# %% ../../nbs/fitting/25_training_data.ipynb #80a8de14
+# %% ../../nbs/fitting/25_training_data.ipynb #5b01b18e
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,12 +14,13 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ..errors import check_columns
+from ..errors import check_columns, listing, warn
 from .frame import Frame
 from .request import Request, Sources
 from .verification import check_fits
 from ..ifc.centreless import Company
 from ..ifc.objective import Objective
+from ..rules.capacity import Capacity
 from ..rules.forbidden import Forbidden
 from ..rules.rulebook import Asked
 from ..rules.sizes import Sizes
@@ -27,7 +28,7 @@ from ..tables.alignment import is_labelled
 from ..tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick
 from ..tables.samples import is_table, read_array, read_weights
 
-# %% ../../nbs/fitting/25_training_data.ipynb #8c0aac2b
+# %% ../../nbs/fitting/25_training_data.ipynb #083faac0
 def _table(model: Any, X: Any) -> pd.DataFrame:
     if (
         sparse.issparse(X)
@@ -54,6 +55,23 @@ def _site_labels(facilities: Any, clustered: pd.DataFrame) -> tuple[Hashable, ..
     if facilities is None:
         return None
     return tuple(as_table(facilities, "facilities").index)
+
+
+def _point_out_limits(facilities: Any, clustered: pd.DataFrame, asked: Asked) -> None:
+    "Warn of a column of limits among the `facilities`, unless a rule has been given some."
+    columns = (
+        facilities.columns if isinstance(facilities := as_pandas(facilities), pd.DataFrame) else ()
+    )
+    limits = [
+        name
+        for name in columns
+        if name not in clustered and str(name).casefold() in ("max", "min", "capacity")
+    ]
+    if limits and not any(isinstance(rule, Capacity | Sizes) for rule, _ in asked.rules):
+        warn(
+            f"The column {listing(limits)} of facilities limits nothing by itself. Add a rule, as "
+            f"in rules=[Capacity(facilities[{limits[0]!r}])]"
+        )
 
 
 class TrainingData(NamedTuple):
@@ -87,6 +105,7 @@ def read_training_data(
         settings = float(model.p), model.scale, model.categorical, model.facilities
         frame, objective = Frame.read(clustered, *settings, weights)
         check_fits(objective, k, model.method)
+        _point_out_limits(model.facilities, clustered, asked)
         if frame.precomputed and not (allowed := np.isfinite(frame.points(clustered))).all():
             asked, table = asked.plus(Forbidden(allowed)), table.replace(np.inf, frame.unit)
         sites = _site_labels(model.facilities, clustered) if asked.rules or asked.names else None

@@ -224,7 +224,7 @@ def make_report(
     rows = pd.DataFrame(columns, index=labels.index)
     return Report(rows, relation.gamma, rules=rules, relation=relation, **fields)
 
-# %% ../../nbs/ifc/60_report.ipynb #82730e43
+# %% ../../nbs/ifc/60_report.ipynb #5cf30dd4
 DEFAULT_GAMMA = 0.2  # at which one differing category, or even two yes/no columns, part no rows
 
 
@@ -254,7 +254,8 @@ def _idle_columns(report: Report, scaled_only: bool = False) -> str:
 
 def warn_of_extremes(report: Report) -> None:
     "Warn when gamma makes nearly everyone or no one similar, or by default ignores a column."
-    if report.gamma is None or report.n_rows < 2 or report.theta == 0:
+    asks = report.rows["required"].any() if report.theta is None else report.theta > 0
+    if report.gamma is None or report.n_rows < 2 or not asks:
         return
     if report.similar_pairs >= 0.95:
         warn(

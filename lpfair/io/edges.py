@@ -24,7 +24,7 @@ from .names import NOBODY, Directory, loose
 from .sheets import body, locate, name_rows
 from ..runtime.arrays import Ints
 
-# %% ../../nbs/io/95_edges.ipynb #2f2bebdb
+# %% ../../nbs/io/95_edges.ipynb #763b4218
 def read_names(
     cells: pd.Series,
     directory: Directory,
@@ -50,7 +50,7 @@ def are_group_codes(cells: pd.Series, directory: Directory) -> bool:
     total, recurring = counts.total(), sum(count for count in counts.values() if count > 1)
     if total < 3 or recurring < 0.8 * total or 2 * len(counts) > total + 1:
         return False
-    short = all(re.fullmatch(r"\D{0,2}\d+|\w", word) for word in counts)
+    short = all(re.fullmatch(r"\D{0,2}\d+\w?|\w", word) for word in counts)
     return short or not any(directory.several(w).rows or directory.owners(w) for w in counts)
 
 # %% ../../nbs/io/95_edges.ipynb #2dd46020

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MOST_UNCUT', 'balanced_values', 'Balance']
 
-# %% ../../nbs/rules/32_balance.ipynb #4cae8754
+# %% ../../nbs/rules/32_balance.ipynb #e99855bb
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, Self
@@ -15,7 +15,7 @@ import pandas as pd
 from pandas.api import types
 
 from ..errors import as_fraction, check_number, counted, warn
-from .columns import ColumnRule, blank, shown
+from .columns import ColumnRule, blank, point_out_doubts, shown
 from .constraints import incidence
 from .grammar import Phrase, word
 from .primitives import Quota
@@ -68,7 +68,7 @@ def balanced_values(column: pd.Series, k: int) -> tuple[Ints, tuple[str, ...]]:
     numbered[~empty] = codes
     return numbered, (*names, *["empty"] * int(empty.any()))
 
-# %% ../../nbs/rules/32_balance.ipynb #47228aaa
+# %% ../../nbs/rules/32_balance.ipynb #48a98084
 def _rate_below(rate: Fraction, n: int) -> tuple[int, int]:
     "The largest a / b that is at most `rate`, with b at most `n`."
     near = rate.limit_denominator(n)
@@ -93,7 +93,15 @@ class Balance(ColumnRule):
         self.tolerance = as_fraction(tolerance)
 
     def read(self, column: Lookup) -> None:
-        self.values, self.names = balanced_values(column(self.column), self.roster.k)
+        cells = column(self.column)
+        self.values, self.names = balanced_values(cells, self.roster.k)
+        point_out_doubts(cells, self.names)
+        is_text = cells.dtype.kind == "O" and not isinstance(cells.dtype, pd.CategoricalDtype)
+        if is_text and pd.to_numeric(pd.Series(self.names), "coerce").count() > MOST_UNCUT:
+            warn(
+                f"Column {self.heading!r} holds numbers as text or among text, so they are not "
+                "balanced by their order. Make them numbers; or, if they are codes, a category"
+            )
         if self.roster.n / 2 < self._unshared < self.roster.n:
             warn(f"The balance of {self.heading!r} says little. {self._caveat.strip()}")
 

@@ -5,15 +5,15 @@
 # %% auto #0
 __all__ = ['Capacity']
 
-# %% ../../nbs/rules/56_capacity.ipynb #c6fc2742
-from collections.abc import Hashable, Iterator, Mapping
+# %% ../../nbs/rules/56_capacity.ipynb #d26c7369
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from ..errors import check_number, listing
+from ..errors import check_number, counted, listing
 from .columns import Amounts, ColumnRule, read_numbers
 from .grammar import Phrase, line, number, spelt, split, word
 from .primitives import Quota
@@ -22,7 +22,7 @@ from .roster import span
 from .sizes import for_each
 from ..tables.alignment import is_default
 
-# %% ../../nbs/rules/56_capacity.ipynb #c42d30b6
+# %% ../../nbs/rules/56_capacity.ipynb #d94b42f4
 def _limits(name: str, limits: Any) -> Any:
     def one(limit: Any) -> float:
         return np.nan if pd.isna(limit) or limit == np.inf else check_number(name, limit, 0)
@@ -46,7 +46,6 @@ class Capacity(ColumnRule):
     A limit is one number, or one for each facility: a list, or a series by their labels."""
 
     keyword, form = "capacity", "capacity <= 30, or capacity demand >= 20 <= 120"
-    words = "cluster", "within capacity", "outside capacity"
     title = "Capacity"
 
     def __init__(self, max: Any, min: Any = None, column: Any = None) -> None:
@@ -109,7 +108,12 @@ class Capacity(ColumnRule):
             )
 
     def _load(self, amount: str) -> str:
-        return f"{amount} rows" if self.column is None else f"a {self.heading} of {amount}"
+        return f"{amount} rows" if self.column is None else f"a total {self.heading} of {amount}"
+
+    def outcome(self, found: Sequence[Violation]) -> str:
+        if not found:
+            return "Every site that is used is within its limits."
+        return f"{counted(len(found), 'site')} {'are' if found[1:] else 'is'} outside the limits."
 
     def _span(self, site: int) -> str:
         ends = [None if np.isnan(x[site]) else x[site] for x in (self.low, self.high)]

@@ -5,21 +5,25 @@
 # %% auto #0
 __all__ = ['Common']
 
-# %% ../../nbs/rules/54_common.ipynb #4ec8444f
+# %% ../../nbs/rules/54_common.ipynb #1ddae490
+import re
 from collections.abc import Hashable, Iterator
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ..errors import check_count, counted
+from ..errors import check_count, counted, warn
 from .columns import ColumnRule, read_values, shown
 from .constraints import flatten
 from .grammar import Phrase, word
 from .primitives import SharedOptions
 from .protocol import Figure, Lookup, Placement, Violation
 
-# %% ../../nbs/rules/54_common.ipynb #a9e2242d
+# %% ../../nbs/rules/54_common.ipynb #a1c1fb25
+_NO_ANSWER = r"none( of .*)?|nothing|never|neither|n/a|not (available|applicable)"
+
+
 def _listed(column: pd.Series) -> pd.Series:
     texts = "".join(cell for cell in column if isinstance(cell, str))
     mark = next((mark for mark in ";|\n" if mark in texts), ",")
@@ -40,6 +44,12 @@ class Common(ColumnRule):
     def read(self, column: Lookup) -> None:
         answers = read_values(_listed(column(self.column)))
         self.names = [f"{self.heading} {shown(answer)}" for answer in answers]
+        for answer, rows in answers.items():
+            if len(rows) > 1 and re.fullmatch(_NO_ANSWER, shown(answer).casefold()):
+                warn(
+                    f"The rule '{self}' takes {answer!r} for an answer that rows have in common. "
+                    "To exempt those rows, empty their cells"
+                )
         self.listed = np.zeros((self.roster.n, len(answers)), bool)
         self.listed[flatten(list(answers.values()))] = True
         self.rows = np.flatnonzero(self.listed.any(axis=1))

@@ -17,7 +17,7 @@ from .grammar import Phrase, word
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
 
-# %% ../../nbs/rules/46_even.ipynb #e1e18b4b
+# %% ../../nbs/rules/46_even.ipynb #8200607f
 class Even(ColumnRule):
     """Every cluster's mean of `column` is `within` that much of the table's.
 
@@ -66,7 +66,7 @@ class Even(ColumnRule):
         return Figure(f"Mean {self.heading}", means, self.mean - self.reach, self.mean + self.reach)
 
     def __str__(self) -> str:
-        return self.text(most=self.within)
+        return self.text(most=self.within).removesuffix(".0" * (self.within is not None))
 
     @classmethod
     def parse(cls, phrase: Phrase) -> Self:

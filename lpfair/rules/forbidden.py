@@ -15,12 +15,12 @@ from ..errors import listing
 from .primitives import OnlyClusters
 from .protocol import Lookup, Placement, Rule, Violation
 
-# %% ../../nbs/rules/58_forbidden.ipynb #c2ee1a6c
+# %% ../../nbs/rules/58_forbidden.ipynb #332d0ea9
 class Forbidden(Rule):
     "Each row is at one of the sites that its line of `allowed` marks."
 
     keyword = "forbidden"
-    words = "row", "at a site that it may use", "at a forbidden site"
+    words = "row", "at an allowed site", "at a forbidden site"
     title = "Allowed sites"
 
     def __init__(self, allowed: Any) -> None:

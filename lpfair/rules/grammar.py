@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-# %% ../../nbs/rules/18_grammar.ipynb #d0d15bf6
+# %% ../../nbs/rules/18_grammar.ipynb #91800e8e
 _QUOTED = r'"(?:[^"]|"")*"'
 _LIMIT = r"(>=|<=|==)"
 
@@ -48,6 +48,8 @@ class Phrase(NamedTuple):
     @classmethod
     def of(cls, text: str) -> "Phrase":
         subject, *rest = split(text.replace("≥", ">=").replace("≤", "<="), _LIMIT)
+        if len(split(" ".join([subject, *rest[1::2]]), "[<>]")) > 1:
+            raise ValueError("a limit is written <=, >= or ==, and includes its number")
         limits: dict[str, str] = {}
         for sign, value in zip(rest[::2], rest[1::2], strict=True):
             for end in {">=": ["least"], "<=": ["most"], "==": ["least", "most"]}[sign]:
@@ -67,7 +69,7 @@ class Phrase(NamedTuple):
         "A subject of the form `column` or `column=a,b`."
         column, *values = split(self.subject, "=")
         if len(values) > 1:
-            raise ValueError("it has more than one =")
+            raise ValueError("it has more than one =. For an exact number, use ==")
         return word(column), [word(value) for text in values for value in split(text, ",")]
 
 

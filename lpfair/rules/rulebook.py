@@ -29,7 +29,7 @@ from ..runtime.arrays import Ints
 from ..tables.alignment import aligned
 from ..tables.dataframes import pick
 
-# %% ../../nbs/rules/75_rulebook.ipynb #d3a63473
+# %% ../../nbs/rules/75_rulebook.ipynb #d159b86b
 @dataclass(frozen=True, eq=False)
 class Asked:
     "Rules that are not yet bound to a table, each with its rank, and the clusters' `names`."
@@ -111,11 +111,12 @@ class Asked:
 def _named_sites(roster: Roster) -> Ints | None:
     "The facility that each cluster is named after, if they all are."
     labels = {str(site): f for f, site in enumerate(roster.sites or ()) if site != f}
-    known = [labels[str(name)] for name in roster.clusters if str(name) in labels]
-    if 0 < len(known) < roster.k:
-        others = [name for name in roster.clusters if str(name) not in labels]
+    folded = {site.casefold(): f for site, f in labels.items()}
+    found = {x: labels.get(str(x), folded.get(str(x).casefold())) for x in roster.clusters}
+    others = [name for name, site in found.items() if site is None]
+    if 0 < len(others) < roster.k:
         warn(f"No facility is called {listing(others)}, so the names hold no cluster to a site")
-    return np.array(known) if len(known) == roster.k else None
+    return np.array([*found.values()]) if len({*found.values()} - {None}) == roster.k else None
 
 
 def lookup(index: pd.Index, *tables: pd.DataFrame | None, align: Any = None) -> Lookup:
@@ -136,7 +137,7 @@ def lookup(index: pd.Index, *tables: pd.DataFrame | None, align: Any = None) -> 
 
     return column
 
-# %% ../../nbs/rules/75_rulebook.ipynb #36166cde
+# %% ../../nbs/rules/75_rulebook.ipynb #0b32db42
 class Broken(NamedTuple):
     "One broken rule."
 
@@ -187,6 +188,11 @@ class Rulebook:
     def sized(self) -> bool:
         "Whether there is a rule on sizes."
         return any(isinstance(rule, Sizes | Capacity) for rule in self.rules)
+
+    @property
+    def by_capacity(self) -> bool:
+        "Whether the clusters are sites with limits, which bind only those that are used."
+        return any(isinstance(rule, Capacity) for rule in self.rules)
 
     def codes(self, labels: Any) -> Ints:
         "The position of each row's cluster, from its name or its number; -1 for a gap."

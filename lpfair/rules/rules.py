@@ -25,7 +25,7 @@ from .sizes import Sizes, as_sizes
 from .together import Together, in_order
 from ..tables.dataframes import as_table
 
-# %% ../../nbs/rules/59_rules.ipynb #016ed3e8
+# %% ../../nbs/rules/59_rules.ipynb #8720f06b
 def _balance(balance: Any) -> Any:
     if balance is None or isinstance(balance, str | int | np.integer):
         return balance if balance is None else (balance,)
@@ -154,3 +154,5 @@ class Rules:
         yield from (kind(x) for kind, x in [(Together, self.together), (Apart, self.apart)] if x)
         if self.pinned is not None and pd.Series(self.pinned, dtype=object).notna().any():
             yield Pins(self.pinned)
+        elif self.pinned is not None and len(self.pinned):
+            warn("pinned has only gaps, so it holds no row")
