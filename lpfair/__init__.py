@@ -6,7 +6,7 @@ __version__ = "0.3.0"
 # %% auto #0
 __all__ = []
 
-# %% ../nbs/80_package.ipynb #b032a064
+# %% ../nbs/80_package.ipynb #c69a1f21
 import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,7 @@ from lpfair import _aliases
 
 if TYPE_CHECKING:
     from lpfair.auditing import audit as audit
+    from lpfair.boards import board as board
     from lpfair.bounding import lower_bound as lower_bound
     from lpfair.errors import InfeasibleError as InfeasibleError
     from lpfair.errors import LpfairWarning as LpfairWarning
@@ -34,6 +35,7 @@ _HOMES = {
     "Report": "ifc.report",
     "Rules": "rules.rules",
     "audit": "auditing",
+    "board": "boards",
     "html_report": "page",
     "lower_bound": "bounding",
     "repair": "repairing",

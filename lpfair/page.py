@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['html_report', 'MOST_CLUSTERS', 'MOST_ROWS']
 
-# %% ../nbs/55_page.ipynb #62c8c590
+# %% ../nbs/55_page.ipynb #c0a8f251
 import platform
 from collections.abc import Hashable, Iterable, Mapping
 from importlib.metadata import version
@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from . import __version__
+from .boards import board_page
 from .errors import InfeasibleError, check_choice, collected_warnings
 from .report import limits, tables
 from .report.tables import MOST_CLUSTERS as MOST_CLUSTERS
@@ -147,7 +148,7 @@ def _lists(view: View, title: str | None, left_out: list[str]) -> str:
     values = {"title": title, "left_out": left_out, "own_sheets": _own_sheets(view)}
     return render("lists/page.html", view.words, lists=lists, **values)
 
-# %% ../nbs/55_page.ipynb #240c59a4
+# %% ../nbs/55_page.ipynb #1050a991
 def html_report(
     result: Any,
     table: pd.DataFrame | None = None,
@@ -189,9 +190,10 @@ def html_report(
         The labels before a repair, with gaps for newcomers. The page lists who moved.
     unmet : InfeasibleError, optional
         The error whose `closest` placement `result` audits. The banner gives its reason.
-    kind : {"report", "lists"}
-        "lists" has only each cluster's names, fit to pin on a door. It takes no notice of
-        `settings`, `members`, `previous` and `unmet`.
+    kind : {"report", "lists", "board"}
+        "lists" has only each cluster's names, fit to pin on a door. "board" is what `board` shows,
+        for a browser without Python. Neither takes notice of `settings`, `members`, `previous`
+        and `unmet`.
     words : str or pair, optional
         What to call the rows and the clusters, as in "pupils,classes". Give an irregular word in
         both forms, as in "Kind/Kinder"."""
@@ -203,9 +205,11 @@ def html_report(
         raise ValueError(f"unmet must be an InfeasibleError, got {type(unmet).__name__}")
     check_choice("members", members, [None, False, True])
     check_choice("individuals", individuals, [False, True])
-    check_choice("kind", kind, ["report", "lists"])
+    check_choice("kind", kind, ["report", "lists", "board"])
     if kind != "report" and not individuals:
         raise ValueError(f"kind={kind!r} names every row, so it cannot have individuals=False")
+    if kind == "board":
+        return board_page(view, title=title, left_out=left_out)
     absences = tables.absences(left_out)
     if kind == "lists":
         return _lists(view, title, absences["left_out"])

@@ -1,0 +1,121 @@
+// The verdict and its figures, against where we started, and the list of what is wrong.
+
+/** @import {Fault} from "./placement.js" */
+/** @import {Session} from "./session.js" */
+import { button, html, set } from "./dom.js";
+import { rise } from "./placement.js";
+import { companyText, faultText, headline, listed, number, pairs, signed } from "./wording.js";
+
+const MOST_FAULTS = 40; // lines of each kind
+
+/** @param {string} name @param {string} title @param {number} value @param {number} change
+ * @param {number} good The sign of a change for the better. @param {string} [whole] */
+function figure(name, title, value, change, good, whole = "") {
+  const trend = change * good > 0 ? "better" : "worse";
+  return html(
+    "div",
+    { "data-figure": name },
+    html("dt", {}, title),
+    html(
+      "dd",
+      {},
+      html("b", {}, number(value)),
+      whole,
+      !!change && html("span", { class: trend, title: "since the start" }, signed(change)),
+    ),
+  );
+}
+
+/** @param {Session} session */
+function figures({ data, placement, verdict, start, state }) {
+  const whole = placement.degree.reduce((sum, degree) => sum + degree, 0);
+  const moved = state.labels.filter((c, v) => c !== data.labels[v]).length;
+  const { kept, cost } = verdict;
+  /** @param {"unfair" | "broken" | "unmet"} name @param {string} title */
+  const count = (name, title) =>
+    figure(name, title, verdict[name].length, verdict[name].length - start[name].length, -1);
+  return [
+    whole > 0 && count("unfair", "Unfair"),
+    data.rules.some((rule) => !rule.wish) && count("broken", "Broken"),
+    data.rules.some((rule) => rule.wish) && count("unmet", "Against wishes"),
+    whole > 0 &&
+      !data.sweep &&
+      figure(
+        "kept",
+        `${pairs(data).many} kept`,
+        kept,
+        kept - start.kept,
+        1,
+        ` of ${number(whole)}`,
+      ),
+    placement.cost && figure("cost", placement.cost.title, cost, rise(start.cost, cost), -1),
+    figure("moved", "Moved", moved, 0, 0),
+  ].filter((shown) => !!shown);
+}
+
+/** @param {Session} session */
+export function banner(session) {
+  const lead = html("strong", { role: "status" });
+  const list = html("dl");
+  const box = html("div", {}, lead, list);
+  session.watch(() => {
+    const { data, verdict, placement } = session;
+    const wrong = verdict.unfair.length + verdict.broken.length;
+    set(box, "class", `verdict ${wrong ? "bad" : verdict.unmet.length ? "wary" : "good"}`);
+    set(lead, "text", headline(data, verdict, placement.degree.some(Boolean)));
+    list.replaceChildren(...figures(session));
+  });
+  return box;
+}
+
+/** A list of `items`, with those that were not so at the start first.
+ * @template T @param {string} name @param {string} title @param {T[]} items
+ * @param {(item: T) => boolean} isOld @param {(item: T) => (Node | string)[]} describe */
+function faultList(name, title, items, isOld, describe) {
+  if (!items.length) return [];
+  const sorted = [...items.filter((item) => !isOld(item)), ...items.filter(isOld)];
+  const lines = sorted
+    .slice(0, MOST_FAULTS)
+    .map((item) => html("li", {}, ...describe(item), !isOld(item) && html("mark", {}, "new")));
+  const more = items.length - lines.length;
+  const rest = more > 0 && html("li", {}, `And ${number(more)} more.`);
+  return [html("h3", {}, title), html("ul", { class: `faults ${name}` }, ...lines, rest)];
+}
+
+/** What is wrong now, and how each rule stands. @param {Session} session */
+export function findings(session) {
+  const { data, verdict, start, placement } = session;
+  const wasUnfair = new Set(start.unfair);
+  const wasBroken = new Set([...start.broken, ...start.unmet].map((fault) => fault.id));
+  const failing = new Set([...verdict.broken, ...verdict.unmet].map((fault) => fault.rule));
+  /** @param {number} v */
+  const unfair = (v) => [
+    button({ class: "link", "data-find": v }, () => session.pick(v), data.names[v]),
+    ` ${companyText(data, v, placement.have[v])}.`,
+  ];
+  /** @param {Fault} fault */
+  const broken = (fault) => [
+    faultText(data, fault),
+    html("small", {}, data.rules[fault.rule].title),
+  ];
+  /** @param {Fault} fault */
+  const isOld = (fault) => wasBroken.has(fault.id);
+  const kept = data.rules
+    .filter((_, i) => !failing.has(i))
+    .map(({ title, wish, idle }) =>
+      html("li", {}, title, wish && " (a wish)", idle && " (binds nothing)"),
+    );
+  return [
+    ...faultList("unfair", "Unfair", verdict.unfair, (v) => wasUnfair.has(v), unfair),
+    ...faultList("broken", "Broken", verdict.broken, isOld, broken),
+    ...faultList("unmet", "Against wishes", verdict.unmet, isOld, broken),
+    data.leftOut.length > 0 && html("p", {}, `Not on the board: ${listed(data.leftOut, 12)}.`),
+    kept.length > 0 &&
+      html(
+        "div",
+        { class: "extra" },
+        html("h3", {}, "Kept"),
+        html("ul", { class: "kept" }, ...kept),
+      ),
+  ];
+}
