@@ -53,6 +53,8 @@ website:
       - 45_tradeoffs.ipynb
       - 50_plots.ipynb
       - 55_page.ipynb
+      - 57_boards.ipynb
+      - 58_widget.ipynb
       - 75_errors.ipynb
     - section: 'Inside: fitting'
       contents:
@@ -180,6 +182,10 @@ website:
       - report/65_limits.ipynb
       - report/70_pictures.ipynb
       - report/80_template.ipynb
+      - report/81_handback.ipynb
+      - report/82_workbook.ipynb
+      - report/86_board.ipynb
+      - report/88_script.ipynb
     - section: 'Inside: files'
       contents:
       - io/05_files.ipynb

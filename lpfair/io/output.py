@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SUSPECT', 'MOST_XLSX_ROWS', 'MOST_XLSX_CHARACTERS', 'PLAIN', 'NOT_XML', 'ESCAPED', 'new_names', 'is_formula',
-           'check_format', 'write_rows', 'write_table']
+           'write_tabs', 'check_format', 'write_rows', 'write_table']
 
 # %% ../../nbs/io/90_output.ipynb #2163a916
 import csv
@@ -169,7 +169,7 @@ def _add_tab(book: Any, title: str, rows: Iterable[Row], delimiter: str | None) 
         page.close()
 
 
-def _write_xlsx(
+def write_tabs(
     tabs: Iterable[tuple[str, Iterable[Row]]], path: Path, delimiter: str | None
 ) -> None:
     import openpyxl
@@ -215,7 +215,7 @@ def check_format(name: str, sheet: Sheet | None = None) -> None:
 def write_rows(rows: Iterable[Row], path: Path, suffix: str) -> None:
     "Write `rows` of text for a spreadsheet to open. CSV starts with the mark that says UTF-8."
     if suffix.lower() == ".xlsx":
-        _write_xlsx([("Sheet1", rows)], path, None)
+        write_tabs([("Sheet1", rows)], path, None)
     else:
         _write_text(rows, path, suffix.lower(), True, "utf-8-sig")
 
@@ -237,6 +237,6 @@ def write_table(
     if suffix == ".parquet":
         _write_parquet(sheet, added, path)
     elif suffix == ".xlsx":
-        _write_xlsx([(SHEET, _extended(sheet, added))], path, sheet.grid.delimiter)
+        write_tabs([(SHEET, _extended(sheet, added))], path, sheet.grid.delimiter)
     else:
         _write_text(_extended(sheet, added), path, suffix, escape, "utf-8")

@@ -12,7 +12,7 @@ import re
 from functools import cache
 from importlib.resources import files
 
-# %% ../../nbs/report/88_script.ipynb #5d147888
+# %% ../../nbs/report/88_script.ipynb #76ff0ec7
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.M)
 
 
@@ -23,7 +23,8 @@ def asset(name: str) -> str:
 
 def _in_order(name: str) -> dict[str, str]:
     "The module `name`, after all those that it needs."
-    text, modules = asset(name), {}
+    text = asset(name)
+    modules: dict[str, str] = {}
     for needed in _IMPORT.findall(text):
         modules |= _in_order(needed)
     return modules | {name: text}
