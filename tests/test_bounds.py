@@ -48,3 +48,28 @@ def test_each_rule_raises_it_but_not_above_the_enumerated_optimum(rules):
     # A cost far above the optimum keeps lower_bound's own cap from hiding a false bound.
     model.labels_ = valid[costs[np.arange(8), valid].sum(axis=1).argmax()]
     assert costs.min(axis=1).sum() + 0.1 < lower_bound(model).value <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::lpfair.LpfairWarning")
+@pytest.mark.parametrize("seed", range(12))
+def test_with_categories_it_is_the_enumerated_optimum(seed):
+    rng = np.random.default_rng(seed)
+    X, kind, weights = 50 * rng.normal(size=(9, 2)), rng.choice(["a", "b"], 9), rng.random(9)
+    similar = (kind[:, None] == kind) & ~np.eye(9, dtype=bool)
+    method, p = ["auto", "lp"][seed % 2], 1 + seed % 3
+    model = FairClustering(3, gamma=0.5, theta=0.9, p=p, method=method)
+    model.fit(X, similarity_features=kind, sample_weight=weights)
+    costs = weights[:, None] * cdist(X, model.cluster_centers_) ** p
+    fair = oracle.fair_labelings(similar, oracle.required(similar, 0.9, 3), costs.shape[1])
+    totals = costs[np.arange(9), fair].sum(axis=1)
+    if method == "auto":  # the worst fair labels, so that the bound cannot just be the model's cost
+        model.labels_ = fair[totals.argmax()]
+    value, _ = bound = lower_bound(model)
+    assert bound.exact and value == pytest.approx(totals.min(), rel=1e-9)
+
+
+def test_it_is_not_called_exact_under_rules_or_with_unequal_needs():
+    X, kind = [[0.0], [1], [2], [9], [10], [11]], list("aababb")
+    for settings in ({"rules": "size equal"}, {"min_similar": [1, 2, 1, 1, 1, 0]}):
+        model = FairClustering(2, gamma=0.5, **settings).fit(X, similarity_features=kind)
+        assert not lower_bound(model).exact

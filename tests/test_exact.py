@@ -176,3 +176,44 @@ def test_the_estimator_reports_in_the_users_units(unit):
     model.fit(X, similarity_graph=similar)
     optimum = pytest.approx(enumerated(charges(X, X, 2), similar, needed, 3), rel=1e-9, abs=0)
     assert model.cost_ == optimum and model.report_.details["lower_bound"] == optimum
+
+
+def by_category(rng, n):
+    """Similarity that is an equivalence, with one need for each kind."""
+    kind = rng.integers(rng.integers(1, 4), size=n)
+    similar = (kind[:, None] == kind) & ~np.eye(n, dtype=bool)
+    return similar, oracle.required(similar, rng.choice([0.5, 1, 2]), 3)
+
+
+@pytest.mark.parametrize("scale", ["plain", *SCALES])
+def test_kinds_equal_enumeration_without_highs(scale, monkeypatch):
+    monkeypatch.setattr(exact, "run_highs", None)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        costs, k = SCALES.get(scale, lambda d, _: d)(rng.random((7, 4)), rng), 2 + seed % 3
+        similar, needed = by_category(rng, 7)
+        problem = IFC(DistanceMatrix(costs, p=1), GraphRelation(similar), needed, k)
+        assert_optimal(solve_exact(problem), costs, similar, needed, k)
+
+
+def test_kinds_that_run_out_of_time_prove_nothing(monkeypatch):
+    rng = np.random.default_rng(1)
+    costs, similar = rng.random((8, 4)), ~np.eye(8, dtype=bool)
+    problem = IFC(DistanceMatrix(costs, p=1), GraphRelation(similar), np.full(8, 3), 3)
+    solve = exact.fair_assignment
+    monkeypatch.setattr(exact, "fair_assignment", lambda *a: solve(*a[:2], exact=False))
+    optimum = enumerated(costs, similar, problem.required, 3)
+    assert_fair_but_unproven(solve_exact(problem), problem, similar, optimum)
+
+
+def test_a_whole_table_is_taken_only_with_kinds_and_no_rules():
+    rng = np.random.default_rng(0)
+    X, kind = rng.standard_t(3, (13_000, 2)), rng.integers(400, size=13_000).astype(str)
+    model = FairClustering(4, gamma=0.5, method="exact", n_init=1).fit(X, similarity_features=kind)
+    held = np.unique(np.c_[kind.astype(int), model.labels_], axis=0, return_counts=True)
+    needs = np.ceil((np.bincount(kind.astype(int)) - 1) / 8)
+    assert (held[1] > needs[held[0][:, 0]]).all()
+    assert model.report_.details["optimal"] and model.report_.details["scope"] == "centres"
+    for rules, features in [("size equal", kind), (None, rng.random(13_000))]:
+        with pytest.raises(ValueError, match='too large for method="exact"'):
+            model.set_params(rules=rules).fit(X, similarity_features=features)

@@ -28,7 +28,7 @@ from ..tables.alignment import is_labelled
 from ..tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick
 from ..tables.samples import is_table, read_array, read_weights
 
-# %% ../../nbs/fitting/25_training_data.ipynb #083faac0
+# %% ../../nbs/fitting/25_training_data.ipynb #942bc87a
 def _table(model: Any, X: Any) -> pd.DataFrame:
     if (
         sparse.issparse(X)
@@ -104,7 +104,7 @@ def read_training_data(
         clustered = pick(table, model.cluster_on)
         settings = float(model.p), model.scale, model.categorical, model.facilities
         frame, objective = Frame.read(clustered, *settings, weights)
-        check_fits(objective, k, model.method)
+        check_fits(objective, k, model.method, ruled=bool(asked.rules))
         _point_out_limits(model.facilities, clustered, asked)
         if frame.precomputed and not (allowed := np.isfinite(frame.points(clustered))).all():
             asked, table = asked.plus(Forbidden(allowed)), table.replace(np.inf, frame.unit)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['meet', 'check_fits', 'verify', 'costs_of']
 
-# %% ../../nbs/fitting/40_verification.ipynb #3e940bc1
+# %% ../../nbs/fitting/40_verification.ipynb #ae486c27
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -26,8 +26,9 @@ from ..proofs.exact import EXACT_LIMIT
 from ..rules.roster import Roster
 from ..rules.rulebook import Rulebook, as_frame
 from ..runtime.clock import Clock
+from ..search.kinds import EXACT_CLUSTERS
 
-# %% ../../nbs/fitting/40_verification.ipynb #5800b75f
+# %% ../../nbs/fitting/40_verification.ipynb #bd3cc436
 def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> Any:
     similar = problem.relation.degree
     for lowered in (similar, 0):
@@ -56,10 +57,10 @@ def meet(
     return solve(problem, request.rules, **settings)
 
 
-def check_fits(objective: Objective, k: int, method: str) -> None:
+def check_fits(objective: Objective, k: int, method: str, ruled: bool = False) -> None:
     "Refuse a table whose rows alone make the model of `method` too large."
-    if method != "auto":
-        centres = min(k, getattr(objective, "n_facilities", k))
+    centres = min(k, getattr(objective, "n_facilities", k))
+    if method == "lp" or (method == "exact" and (ruled or centres > EXACT_CLUSTERS)):  # no kinds
         check_size(
             Size(objective.n * centres, 0), LP_LIMIT if method == "lp" else EXACT_LIMIT, method
         )
