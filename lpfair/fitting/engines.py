@@ -25,7 +25,7 @@ from ..search.quotas import is_plain
 from ..search.swaps.driver import search_by_swaps
 from ..search.swaps.settings import EFFORT
 
-# %% ../../nbs/fitting/28_engines.ipynb #b720c9f8
+# %% ../../nbs/fitting/28_engines.ipynb #dac1d73b
 def _at_sites(problem: IFC) -> IFC:
     rules, k = constraints_of(problem), problem.k
     every = (
@@ -42,8 +42,8 @@ def _at_sites(problem: IFC) -> IFC:
 
 def _suits_swaps(problem: IFC) -> bool:
     n, fixed = problem.relation.n, isinstance(problem.objective, FixedCosts)
-    if problem.constraints is None or isinstance(problem.objective, Company):
-        return isinstance(problem.objective, Company)
+    if problem.constraints is None:
+        return False
     return (
         n <= (EFFORT.modest if fixed else 0)
         or n <= EFFORT.small * problem.k

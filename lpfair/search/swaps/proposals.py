@@ -5,19 +5,21 @@
 # %% auto #0
 __all__ = ['NOISE', 'Guide', 'Best', 'sweep', 'fill']
 
-# %% ../../../nbs/search/swaps/45_proposals.ipynb #e7307094
+# %% ../../../nbs/search/swaps/45_proposals.ipynb #fd3e8a80
 from typing import NamedTuple
+
+import numpy as np
 
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import by_reference, fast_kernel, lean_kernel
 from .company import reweigh_needs
 from .contents import add_row, settle, take_limits
-from .costs import add_point
+from .costs import add_point, row_change
 from .groups import reweigh_groups, row_stress
 from .settings import Odds
-from .state import State, attempt, attempt_site, enter
+from .state import State, attempt, attempt_site, enter, quote
 
-# %% ../../../nbs/search/swaps/45_proposals.ipynb #4379b2c7
+# %% ../../../nbs/search/swaps/45_proposals.ipynb #7e48530e
 NOISE = 4096  # the length of the table of thresholds
 
 
@@ -97,6 +99,20 @@ def _member(state: State, guide: Guide, c: int, like: int, spared: int) -> int:
 
 
 @fast_kernel
+def _partner(state: State, guide: Guide, c: int, like: int, spared: int) -> int:
+    "Of a few members of cluster c, the one that would pay least to take the place of `like`."
+    chosen, least = -1, np.inf
+    for _ in range(guide.odds.tries):
+        u = _member(state, guide, c, like, spared)
+        if guide.odds.tries == 1:
+            return u
+        cost = row_change(state.costs, state.labels, state.site, u, state.labels[like])
+        if cost < least:
+            chosen, least = u, cost
+    return chosen
+
+
+@fast_kernel
 def _companion(state: State, guide: Guide, v: int) -> int:
     "A row of the cluster of v: one that is close to it, if there is any."
     count = guide.first[v + 1] - guide.first[v]
@@ -109,7 +125,7 @@ def _companion(state: State, guide: Guide, v: int) -> int:
 
 
 @fast_kernel
-def _draw(state: State, guide: Guide, v: int) -> tuple[int, int]:
+def _draw(state: State, guide: Guide, v: int, allowed: float) -> tuple[int, int]:
     "Draw moves that begin with row v. Returns their number, and that of their clusters."
     a, (b, friend), odds = state.labels[v], _target(state, guide, v), guide.odds
     count = _send(state, guide, 0, v, b) if b != a else 0
@@ -118,6 +134,9 @@ def _draw(state: State, guide: Guide, v: int) -> tuple[int, int]:
     state.touched[0], state.touched[1], owed = a, b, count
     if not count or not state.size[b]:
         return count, 2
+    cost, held, later = quote(state, count, 2)
+    if state.cost[1] * cost >= allowed + odds.margin + (held + later) * odds.relief:
+        return 0, 2
     spare = min(state.size[a] - guide.size_min[a], guide.size_max[b] - state.size[b])
     if _chance(guide, odds.alone if spare > 0 else odds.regardless):
         owed -= max(1, min(spare, 1 + _below(guide, count))) if count < 3 else count
@@ -131,7 +150,7 @@ def _draw(state: State, guide: Guide, v: int) -> tuple[int, int]:
             elif friend >= 0 and not i and _chance(guide, odds.trade):
                 u = friend
             else:
-                u = _member(state, guide, b, state.moves[min(i, sent - 1), 0], friend)
+                u = _partner(state, guide, b, state.moves[min(i, sent - 1), 0], friend)
             if count == 1 == owed and _chance(guide, odds.cycle):
                 c, friend = _target(state, guide, u)
                 if c != a and c != b and state.size[c]:
@@ -140,7 +159,7 @@ def _draw(state: State, guide: Guide, v: int) -> tuple[int, int]:
             count = _send(state, guide, count, u, a)
     return count, 2
 
-# %% ../../../nbs/search/swaps/45_proposals.ipynb #ce607862
+# %% ../../../nbs/search/swaps/45_proposals.ipynb #b6e68b7d
 class Best(NamedTuple):
     "The best placement seen."
 
@@ -212,7 +231,7 @@ def _sweeps(
                 )
                 made = attempt_site(state, c, site, allowed)
             else:
-                count, clusters = _draw(state, guide, v)
+                count, clusters = _draw(state, guide, v, allowed)
                 made = count > 0 and attempt(state, count, clusters, allowed)
             if made and best.eager:
                 _remember(state, best)

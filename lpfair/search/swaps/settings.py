@@ -9,7 +9,7 @@ __all__ = ['COOLING', 'EFFORT', 'Odds', 'Cooling', 'Effort']
 from dataclasses import dataclass
 from typing import NamedTuple
 
-# %% ../../../nbs/search/swaps/05_settings.ipynb #04453330
+# %% ../../../nbs/search/swaps/05_settings.ipynb #b00cc63b
 class Odds(NamedTuple):
     "How often a proposal does each thing, from 0 to 1."
 
@@ -22,6 +22,9 @@ class Odds(NamedTuple):
     alike: float = 0.8  # looks for a partner that counts towards the same quotas
     trade: float = 0.0  # takes the close row itself as the partner
     site: float = 0.0  # moves a cluster to another facility
+    margin: float = 0.0
+    relief: float = 1.0
+    tries: int = 1
 
 
 @dataclass
