@@ -168,3 +168,30 @@ def case_with_every_rule(seed):
         "pinned": {rows[int(rng.integers(n))]: int(rng.integers(k))},
     }
     return rng.normal(size=(n, 2)), rng.random((n, 2)), k, rules
+
+
+def faults_of(kind, cells, labels, k, *settings):
+    """How often `labels` break one rule on a column. A cell that is None is exempt."""
+    held = [[x for x, c in zip(cells, labels, strict=True) if c == each] for each in range(k)]
+    held = [[x for x in cluster if x is not None] for cluster in held]
+    values, (first, second, *_) = {x for x in cells if x is not None}, (*settings, None, None)
+
+    def outside(amounts, least, most):
+        return sum(not (least or 0) <= x <= (math.inf if most is None else most) for x in amounts)
+
+    def mean(numbers):
+        return sum(Fraction(str(x)) for x in numbers) / len(numbers)
+
+    return {
+        "not-alone": lambda: sum(0 < c.count(x) < second for c in held for x in first or values),
+        "count": lambda: outside([c.count(first) for c in held], *settings[1:]),
+        "total": lambda: outside(map(sum, held), first, second),
+        "even": lambda: sum(abs(mean(c) - mean(cells)) > Fraction(str(first)) for c in held if c),
+        "keep-together": lambda: sum(sum(x in c for c in held) > 1 for x in values),
+        "split-up": lambda: sum(any(c.count(x) > 1 for c in held) for x in values),
+        "unmixed": lambda: sum(len(set(c)) > 1 for c in held),
+        "common": lambda: sum(
+            len(set.intersection(*(set(x.split(";")) for x in c))) < first for c in held if c
+        ),
+        "capacity": lambda: outside([sum(c) for c in held if c], first, second),
+    }[kind]()

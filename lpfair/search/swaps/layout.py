@@ -28,7 +28,7 @@ from .contents import make_contents
 from .groups import make_groups
 from .settings import EFFORT, Odds
 
-# %% ../../../nbs/search/swaps/50_layout.ipynb #7bab721c
+# %% ../../../nbs/search/swaps/50_layout.ipynb #5e81761b
 def _blocks(rules: Constraints) -> tuple[Ints, Ints, Ints]:
     "Each row's block, the next row in that block, and the cluster that it is pinned to, or -1."
     (rows, group), n = flatten(rules.together), rules.n
@@ -131,7 +131,7 @@ class Layout:
     @property
     def odds(self) -> Odds:
         "How proposals are drawn."
-        odds = Odds() if self.own else Odds(trade=0.3, alike=0.5)
+        odds = Odds() if self.own else Odds(trade=0.3)
         if self.table is not None and not self.own:
             odds = odds._replace(site=min(0.1, 0.5 * self.problem.k / self.problem.relation.n))
         return odds._replace(alone=0.6, regardless=0.3, pair=0.03) if self.large else odds

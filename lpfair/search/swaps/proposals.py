@@ -19,7 +19,7 @@ from .groups import reweigh_groups, row_stress
 from .settings import Odds
 from .state import State, attempt, attempt_site, enter, quote
 
-# %% ../../../nbs/search/swaps/45_proposals.ipynb #7e48530e
+# %% ../../../nbs/search/swaps/45_proposals.ipynb #d91f07dd
 NOISE = 4096  # the length of the table of thresholds
 
 
@@ -104,8 +104,6 @@ def _partner(state: State, guide: Guide, c: int, like: int, spared: int) -> int:
     chosen, least = -1, np.inf
     for _ in range(guide.odds.tries):
         u = _member(state, guide, c, like, spared)
-        if guide.odds.tries == 1:
-            return u
         cost = row_change(state.costs, state.labels, state.site, u, state.labels[like])
         if cost < least:
             chosen, least = u, cost
@@ -135,7 +133,7 @@ def _draw(state: State, guide: Guide, v: int, allowed: float) -> tuple[int, int]
     if not count or not state.size[b]:
         return count, 2
     cost, held, later = quote(state, count, 2)
-    if state.cost[1] * cost >= allowed + odds.margin + (held + later) * odds.relief:
+    if state.cost[1] * cost >= allowed + held + later:
         return 0, 2
     spare = min(state.size[a] - guide.size_min[a], guide.size_max[b] - state.size[b])
     if _chance(guide, odds.alone if spare > 0 else odds.regardless):

@@ -9,7 +9,7 @@ __all__ = ['COOLING', 'EFFORT', 'Odds', 'Cooling', 'Effort']
 from dataclasses import dataclass
 from typing import NamedTuple
 
-# %% ../../../nbs/search/swaps/05_settings.ipynb #b00cc63b
+# %% ../../../nbs/search/swaps/05_settings.ipynb #2620428c
 class Odds(NamedTuple):
     "How often a proposal does each thing, from 0 to 1."
 
@@ -19,12 +19,10 @@ class Odds(NamedTuple):
     regardless: float = 0.01  # or even if they do not
     pair: float = 0.15  # takes a second row along
     cycle: float = 0.1  # goes round three clusters
-    alike: float = 0.8  # looks for a partner that counts towards the same quotas
+    alike: float = 0.5  # looks for a partner that counts towards the same quotas
     trade: float = 0.0  # takes the close row itself as the partner
     site: float = 0.0  # moves a cluster to another facility
-    margin: float = 0.0
-    relief: float = 1.0
-    tries: int = 1
+    tries: int = 2  # not a chance: the partners that it looks at
 
 
 @dataclass
@@ -46,7 +44,7 @@ class Cooling:
         3000.0  # a weight that is broken all the time could grow e-fold this often in a run,
     )
     rise: tuple[float, float] = (0.01, 0.3)  # but by a share within this range each sweep
-    patience: tuple[float, float] = (0.1, 0.003)  # the share of the time that a rule may be broken
+    patience: tuple[float, float] = (0.03, 0.003)  # the share of the time that a rule may be broken
     counting: tuple[float, float, float] = (0.9, 0.1, 3.0)  # step, slope and cap where faults count
     sweep: int = 4  # proposals for each row
     fewest_sweeps: int = 20  # in any stage
@@ -61,11 +59,11 @@ class Cooling:
 class Effort:
     "How much is searched, in proposals, and what is stored."
 
-    per_pair: float = 2000.0  # for each pair of rows,
-    per_row: float = 500_000.0  # but at most this for each row,
+    per_pair: float = 400.0  # for each pair of rows,
+    per_row: float = 80_000.0  # but at most this for each row,
     most: float = 1.2e9  # and this in all
     least: float = 400_000.0
-    on_centres: float = 0.25  # the factor on that where rows pay for distance
+    on_centres: float = 1.0  # the factor on that where rows pay for distance
     on_large: float = 0.1  # and a further one where clusters are large
     probe: float = 0.04  # the share for a first look, after which the prover may be asked
     runs: tuple[int, int] = (2, 16)  # fewest and most; more when each still gets
