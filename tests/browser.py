@@ -1,4 +1,4 @@
-"""Open a local page in headless Chromium, and ask it a question."""
+"""Open a local page in headless Chromium, to ask it a question or to use it."""
 
 import html
 import json
@@ -6,8 +6,10 @@ import os
 import re
 import shutil
 import subprocess
+from contextlib import contextmanager
 
 import pytest
+from playwright.sync_api import sync_playwright
 
 NAMES = ("google-chrome", "chromium", "chromium-browser")
 FLAGS = [
@@ -42,6 +44,35 @@ def chromium():
         pytest.skip("Chromium is not on PATH")
     assert program, "LPFAIR_BROWSER=required, but Chromium is not on PATH"
     return program
+
+
+@contextmanager
+def visitor():
+    """Yields a function from a file to a Playwright page. No page may fail, or load anything."""
+    program, faults = chromium(), []
+    with sync_playwright() as playwright:
+        running = playwright.chromium.launch(executable_path=program)
+
+        def visit(path, **device):
+            page = running.new_page(**{"viewport": {"width": 1280, "height": 900}} | device)
+            page.set_default_timeout(20_000)
+            page.on("pageerror", faults.append)
+            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+            page.route(re.compile("^http"), lambda route: (faults.append(route), route.abort()))
+            page.goto(path.as_uri())
+            return page
+
+        yield visit
+    assert faults == []
+
+
+def drag(page, source, target, drop=True):
+    """Drags one element onto another with the mouse."""
+    source.hover()
+    page.mouse.down()
+    target.hover()
+    if drop:
+        page.mouse.up()
 
 
 def ask(pages, expression, folder, width=1200):

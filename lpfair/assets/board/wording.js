@@ -43,7 +43,7 @@ export function headline(data, { unfair, broken, unmet }, fairness) {
   if (unfair.length) {
     const who = counted(unfair.length, { one: `${one} is`, many: `${many} are` });
     lines.push(`${who} not treated fairly.`);
-  } else if (fairness) lines.push(`Every ${one} is fair.`);
+  } else if (fairness) lines.push(`Every ${one} is treated fairly.`);
   if (broken.length) {
     lines.push(`${counted(broken.length, { one: "rule is", many: "rules are" })} broken.`);
   } else if (data.rules.some((rule) => !rule.wish)) lines.push("Every rule is kept.");
