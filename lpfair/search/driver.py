@@ -26,7 +26,10 @@ from ..runtime.threads import in_workers
 from .levels import Level, Levels, even_order
 from .refining import refine
 from .rescue import rescue
-from .settings import COARSENING, EFFORT
+from .kinds import kinds_or_components
+from .relaxation import Relaxation, relax
+from ..rules.primitives import Quota
+from .settings import COARSENING, EFFORT, STARTS
 from .starts import Candidate, mend
 from .tournament import Job, Tournament, is_rugged
 
@@ -49,6 +52,19 @@ def _unfair_share(problem: IFC, labels: Ints) -> float:
         if share := (near[np.arange(len(rows)), labels[rows]] < problem.required[rows]).mean():
             return float(share)
     return float((relation.together(labels) < problem.required).mean())
+
+
+def _relaxation(level: Level, free: Clustering, order: Ints) -> tuple[Relaxation | None, bool]:
+    "The relaxed problem, if it says more than k-means does, and whether it is the problem itself."
+    kinds, exact = kinds_or_components(level.needs)
+    quotas = level.rules is not None and bool(level.rules.of(Quota))
+    if not level.has_centres or not (
+        quotas or (kinds.floor.max() > 1 and (exact or len(kinds.floor) >= STARTS.fewest_kinds))
+    ):
+        return None, False
+    paid = level.objective.costs(free.centres).min(axis=1)
+    rank = free.labels[order] + paid / (2 * paid.max() or 1)
+    return relax(level.objective, level.k, kinds, level.rules, rank), exact and level.rules is None
 
 
 def _do(exact: Level | None, job: Job) -> Candidate:
@@ -147,6 +163,9 @@ def search(
         levels = Levels(problem, even_order(problem, free, np.random.default_rng(seed)), n_jobs)
         seeds = [(seed, i) if i else (seed,) for i in range(count)]
         tournaments = [Tournament(levels, free, single.cost, each, clock) for each in seeds]
+        relaxed, solves = _relaxation(levels.exact, free, levels.order)
+        for each in tournaments if relaxed else ():
+            each.lead(relaxed, solves)
         best = _play(tournaments, progress or Progress(False), fallback if rules else None)
         if 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.mendable and not clock.past():
             best = min(best, mend(tournaments[0].as_given()), key=lambda found: found.rank)

@@ -36,6 +36,11 @@ class Starts:
     sample_per_cluster: int = 200  # rows for each cluster, if that is more
     least_floor: int = 3  # a kind is not thinned to a smaller floor than this
     budget: float = 4.0  # in rounds of a tournament
+    lead: float = 1.0
+    fewest_kinds: int = 2
+    temperatures: tuple[float, ...] = (0.3, 0.1)
+    firmness: float = 3.0
+    after: int = 0
 
 
 STARTS = Starts()

@@ -16,8 +16,10 @@ from ..ifc.vanilla import seed_centres
 from ..runtime.clock import Clock
 from .levels import Level, Levels
 from .patterns import carry_over, improve
-from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, WEIGHTS
-from .starts import Candidate, Start, numbered, run
+from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, STARTS, WEIGHTS
+from .multistart import multistart
+from .relaxation import Relaxation
+from .starts import Candidate, Start, mend, numbered, run
 
 # %% ../../nbs/search/80_tournament.ipynb #8e27f4d8
 def distinct(pool: Sequence[Candidate], count: int, k: int) -> list[Candidate]:
@@ -81,7 +83,18 @@ class Entrants:
             self.least = self.most = float(whole.ties.power(2).sum() / n) ** 0.5 or 1.0
         self.budget = round_budget(levels)
         self.pool: list[Candidate] = []
-        self.played = 0
+        self.played, self.solved = 0, False
+
+    def lead(self, relaxed: Relaxation, solves: bool) -> None:
+        "Begin from the best answer to the `relaxed` problem, which `solves` ours or not."
+        budget, level = self.budget * (STARTS.budget if solves else STARTS.lead), self.levels.exact
+        best = multistart(relaxed, self.centres, budget, self.seed, self.clock, self.levels.n_jobs)[
+            0
+        ]
+        labels = best.labels[np.argsort(relaxed.kinds.order)]
+        cost = level.objective.cost(labels, best.centres) / len(labels)
+        self.pool = [Candidate(labels, best.centres, cost, 0, level.position)]
+        self.solved = solves
 
     def share(self, level: Level, most: int, part: float = 1.0) -> tuple[int, int]:
         "How many runs on `level` that `part` of a budget allows, and how many sweeps each."
@@ -145,7 +158,24 @@ class Tournament(Entrants):
         if whole.ties is not None:
             yield from self._company()
             return
-        if sizes:
+        if self.solved:
+            start = self._start(levels.exact, self.pool[0], self._unit(), 0, 0)
+            self.pool = yield [(mend, start)]
+            return
+        if self.pool:
+            sweeps = self.share(whole, 2)[1]
+            starts = [
+                self._start(whole, self.pool[0], self._unit(), t, sweeps)._replace(
+                    firmness=STARTS.firmness, reseed=False
+                )
+                for t in STARTS.temperatures
+            ]
+            if whole is levels.exact:
+                self.pool = sorted((yield [(run, start) for start in starts]), key=lambda c: c.rank)
+            later = [n] * STARTS.after
+            if n > PATTERNS.most_rows:
+                thorough = False
+        elif sizes:
             cuts = range(0, COARSENING.samples * sizes[0], sizes[0])
             samples = [levels.coarse(i, i + sizes[0]) for i in cuts]
             yield from self._open(samples, EFFORT.sample_share)
@@ -178,7 +208,7 @@ class Tournament(Entrants):
         "Rounds that improve the best candidates on `level`, and one that takes them to all rows."
         levels, growth = self.levels, max(1, self.k / EFFORT.usual_k) ** PATTERNS.k_power
         budget = PATTERNS.budget * growth * self.budget
-        if levels.sizes:
+        if len(self.pool[0].labels) < len(level.position):
             yield from self._advance(level, EFFORT.runs[0], newcomers=True)
         for i, count in enumerate(PATTERNS.chains):
             if (i == 0 and self.settled) or self.clock.past(ANNEALING.hurry):
