@@ -9,6 +9,7 @@ __all__ = ['Job', 'Rounds', 'distinct', 'round_budget', 'is_rugged', 'Entrants',
 from collections.abc import Callable, Generator, Sequence
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..ifc.problem import IFC, Clustering
 from ..ifc.relation import tally
@@ -83,7 +84,7 @@ class Entrants:
             self.least = self.most = float(whole.ties.power(2).sum() / n) ** 0.5 or 1.0
         self.budget = round_budget(levels)
         self.pool: list[Candidate] = []
-        self.played, self.solved = 0, False
+        self.played, self.solved, self.kinds = 0, False, None
 
     def lead(self, relaxed: Relaxation, solves: bool) -> None:
         "Begin from the best answer to the `relaxed` problem, which `solves` ours or not."
@@ -95,6 +96,30 @@ class Entrants:
         cost = level.objective.cost(labels, best.centres) / len(labels)
         self.pool = [Candidate(labels, best.centres, cost, 0, level.position)]
         self.solved = solves
+        self.kinds = relaxed.kinds
+
+    def _enter(self, found: list[Candidate]) -> None:
+        self.pool = sorted(found, key=lambda c: c.rank)
+        level = self.levels.exact
+        valid = [c for c in self.pool if not c.broken and len(c.labels) == len(self.labels)]
+        if level.rules is None and self.kinds is not None and len(valid) > 1:
+            order, first, _ = self.kinds
+            options = []
+            for c in valid:
+                shared = tally(c.labels, self.k, valid[0].labels, self.k)
+                options.append(linear_sum_assignment(shared, maximize=True)[1][c.labels][order])
+            table, centres = np.array(options), valid[0].centres
+            labels = np.empty(len(order), np.int64)
+            for _ in range(3):
+                paid = np.add.reduceat(
+                    level.objective.costs(centres)[order, table], first[:-1], axis=1
+                )
+                labels[order] = table[
+                    paid.argmin(axis=0).repeat(np.diff(first)), np.arange(len(order))
+                ]
+                centres = level.recentred(labels, centres)
+            cost = level.objective.cost(labels, centres) / len(labels)
+            self.pool.insert(0, Candidate(labels, centres, cost, 0, level.position))
 
     def share(self, level: Level, most: int, part: float = 1.0) -> tuple[int, int]:
         "How many runs on `level` that `part` of a budget allows, and how many sweeps each."
@@ -163,7 +188,7 @@ class Tournament(Entrants):
             self.pool = yield [(mend, start)]
             return
         if self.pool:
-            sweeps = self.share(whole, 2)[1]
+            sweeps = self.share(whole, len(STARTS.temperatures))[1]
             starts = [
                 self._start(whole, self.pool[0], self._unit(), t, sweeps)._replace(
                     firmness=STARTS.firmness, reseed=False
@@ -171,8 +196,16 @@ class Tournament(Entrants):
                 for t in STARTS.temperatures
             ]
             if whole is levels.exact:
-                self.pool = sorted((yield [(run, start) for start in starts]), key=lambda c: c.rank)
-            later = [n] * STARTS.after
+                self._enter((yield [(run, start) for start in starts]))
+            for _ in range(STARTS.after):
+                starts = [
+                    self._start(whole, self.pool[0], self._unit(), t, sweeps)._replace(
+                        firmness=STARTS.firmness, reseed=False
+                    )
+                    for t in STARTS.temperatures
+                ]
+                self._enter((yield [(run, start) for start in starts]) + self.pool)
+            later = []
             if n > PATTERNS.most_rows:
                 thorough = False
         elif sizes:
