@@ -6,7 +6,6 @@
 __all__ = ['SWAP_PAIRS', 'SHAKE_PAIRS', 'seed_centres', 'quick_costs', 'move_centres', 'lloyd', 'vanilla']
 
 # %% ../../nbs/ifc/55_vanilla.ipynb #80131cf3
-import itertools
 from typing import Any
 
 import numpy as np
@@ -125,10 +124,10 @@ def _price_swaps(costs: Floats, centres: Ints, loss: Floats, gain: Floats) -> fl
     for v in range(len(costs)):
         own, first, second = 0, np.inf, np.inf
         for c in range(len(centres)):
-            if (cost := costs[v, centres[c]]) < first:
-                own, first, second = c, cost, first
-            else:
-                second = min(second, cost)
+            cost = costs[v, centres[c]]
+            second = min(second, max(first, cost))
+            if cost < first:
+                own, first = c, cost
         total += first
         for j in range(costs.shape[1]):
             gain[j] += max(first - costs[v, j], 0.0)
@@ -138,14 +137,15 @@ def _price_swaps(costs: Floats, centres: Ints, loss: Floats, gain: Floats) -> fl
 
 def _interchange(costs: Floats, centres: Ints) -> tuple[float, int]:
     "Make the best swap in `centres` while one helps. Returns the cost, and the passes made."
-    for passes in itertools.count(1):
+    passes = 0
+    while True:
+        passes += 1
         loss, gain = np.zeros((len(centres), costs.shape[1])), np.zeros(costs.shape[1])
         total = _price_swaps(costs, centres, loss, gain)
         c, j = divmod(int((loss - gain).argmin()), len(gain))
         if not loss[c, j] - gain[j] < -1e-9 * total:
-            break
+            return total, passes
         centres[c] = j
-    return total, passes
 
 
 def _swap(

@@ -19,16 +19,16 @@ from ..ifc.problem import IFC, Clustering, trivial
 from ..ifc.relation import FeatureRelation, tally
 from ..neighbours.counts import sum_similar
 from ..rules.constraints import Constraints
+from ..rules.primitives import Quota
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
 from ..runtime.threads import in_workers
+from .kinds import kinds_or_components
 from .levels import Level, Levels, even_order
 from .refining import refine
-from .rescue import rescue
-from .kinds import kinds_or_components
 from .relaxation import Relaxation, relax
-from ..rules.primitives import Quota
+from .rescue import rescue
 from .settings import COARSENING, EFFORT, STARTS
 from .starts import Candidate, mend
 from .tournament import Job, Tournament, is_rugged

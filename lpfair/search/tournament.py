@@ -16,10 +16,10 @@ from ..ifc.relation import tally
 from ..ifc.vanilla import seed_centres
 from ..runtime.clock import Clock
 from .levels import Level, Levels
-from .patterns import carry_over, improve
-from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, STARTS, WEIGHTS
 from .multistart import multistart
+from .patterns import carry_over, improve
 from .relaxation import Relaxation
+from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, STARTS, WEIGHTS
 from .starts import Candidate, Start, mend, numbered, run
 
 # %% ../../nbs/search/80_tournament.ipynb #8e27f4d8
