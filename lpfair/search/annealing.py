@@ -12,6 +12,7 @@ import numpy as np
 
 from ..ifc.objective import FreeCentres
 from ..ifc.vanilla import seed_centres
+from ..rules.primitives import Quota
 from ..runtime.arrays import Floats, Ints
 from ..runtime.clock import Clock
 from .blocks import make_ties
@@ -47,7 +48,9 @@ class Walk:
         self.means = make_means(columns, objective.weights, level.k, ANNEALING.pull)
         self.best = make_incumbent(self.state)
         self.sweeps = 0  # made so far
-        self.small = level.ties is not None or len(labels) <= RULES.small_cluster * level.k
+        roomy = level.rules is not None and not level.rules.of(Quota) and RULES.roomy
+        few = len(labels) <= RULES.small_cluster * level.k
+        self.small = level.ties is not None or (few and not roomy)  # then rows are exchanged too
 
     @property
     def current(self) -> Ints:

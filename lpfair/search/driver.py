@@ -31,7 +31,7 @@ from .relaxation import Relaxation, relax
 from .rescue import rescue
 from .settings import COARSENING, EFFORT, STARTS
 from .starts import Candidate, mend
-from .tournament import Job, Tournament, is_rugged
+from .tournament import Job, Tournament, candidate, is_rugged
 
 # %% ../../nbs/search/00_driver.ipynb #2ce7e979
 Fallback = Callable[[Ints], Ints | None]
@@ -58,9 +58,8 @@ def _relaxation(level: Level, free: Clustering, order: Ints) -> tuple[Relaxation
     "The relaxed problem, if it says more than k-means does, and whether it is the problem itself."
     kinds, exact = kinds_or_components(level.needs)
     quotas = level.rules is not None and bool(level.rules.of(Quota))
-    if not level.has_centres or not (
-        quotas or (kinds.floor.max() > 1 and (exact or len(kinds.floor) >= STARTS.fewest_kinds))
-    ):
+    floors = kinds.floor.max() > 1 and (exact or len(kinds.floor) > 1)
+    if not level.has_centres or not (quotas or floors):
         return None, False
     paid = level.objective.costs(free.centres).min(axis=1)
     rank = free.labels[order] + paid / (2 * paid.max() or 1)
@@ -115,15 +114,26 @@ def _play(
     return min(refined, key=lambda winner: winner.rank)
 
 
+def _note(tournaments: list[Tournament]) -> dict[str, str]:
+    "A sentence for the summary, if the best two starts ended far apart."
+    best, *rivals = sorted((each.pool[0] for each in tournaments), key=lambda each: each.rank)
+    gap = tournaments[0].disagreement
+    if rivals:
+        gap = rivals[0].cost / best.cost - 1 if best.cost > 0 else 0.0
+    if gap <= STARTS.disagreement:
+        return {}
+    return {
+        "note": f"The best two starts ended {gap:.0%} apart in cost, so a higher n_init may find "
+        "a cheaper clustering."
+    }
+
+
 def _or_fallback(best: Candidate, levels: Levels, fallback: Fallback) -> Candidate:
     "`best` if it is valid; else what `fallback` finds, if anything."
     if not best.broken or (labels := fallback(best.labels[np.argsort(levels.order)])) is None:
         return best
     level, labels = levels.exact, labels[levels.order]
-    centres = level.recentred(labels, best.centres)
-    return Candidate(
-        labels, centres, level.objective.cost(labels, centres) / len(labels), 0, level.position
-    )
+    return candidate(level, labels, level.recentred(labels, best.centres))
 
 
 def search(
@@ -159,6 +169,7 @@ def search(
         return single
     clock.grace = EFFORT.grace[0] * clock.elapsed + EFFORT.grace[1]
     labels, centres, valid = free.labels.copy(), free.centres, False
+    details: dict[str, str] = {}
     if rules is not None or not clock.past():
         levels = Levels(problem, even_order(problem, free, np.random.default_rng(seed)), n_jobs)
         seeds = [(seed, i) if i else (seed,) for i in range(count)]
@@ -170,8 +181,8 @@ def search(
         if 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.mendable and not clock.past():
             best = min(best, mend(tournaments[0].as_given()), key=lambda found: found.rank)
         labels[levels.order], centres, valid = best.labels, best.centres, not best.broken
-    if rules is not None:
-        return answer(problem, labels)
-    if not valid:
+        details = _note(tournaments)
+    if rules is None and not valid:
         labels = rescue(problem.assignment(centres), labels, clock)
-    return min([*known, answer(problem, labels), single], key=lambda found: found.cost)
+    found = replace(answer(problem, labels), details=details)
+    return found if rules else min([*known, found, single], key=lambda each: each.cost)

@@ -76,7 +76,7 @@ class Level:
                 centres[used] = distinct_centres(self.objective, compact)
         return centres
 
-    @property
+    @cached_property
     def sweep_time(self) -> float:
         "About how many nanoseconds a sweep takes."
         objective, needs = self.objective, self.needs
@@ -84,7 +84,9 @@ class Level:
         per_cluster = WORK.cluster * (1 + min(d / WORK.columns, 1))
         per_row = WORK.row + self.k * per_cluster + WORK.priced * needs.visit_time
         time = len(needs.profile) * per_row + WORK.pair * self.k * len(needs.need)
-        return float(time if self.rules is None else WORK.rules * time)
+        if self.rules is None:
+            return float(time)
+        return float(WORK.rules * time + WORK.apart * self.k * sum(map(len, self.rules.apart)))
 
 # %% ../../nbs/search/45_levels.ipynb #0b721698
 GOLDEN = (5**0.5 - 1) / 2

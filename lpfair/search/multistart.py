@@ -73,8 +73,10 @@ def multistart(
     seed: tuple[int, ...],
     clock: Clock,
     n_jobs: int | None,
-) -> list[Optimum]:
-    "The chains' answers on all the rows, the cheapest first. `budget` is in nanoseconds."
+) -> tuple[Optimum, float]:
+    """The best answer in a `budget` of nanoseconds, and the spread of the independent chains.
+
+    That is the share by which the second best of them cost more than the best."""
     rng, n, k = np.random.default_rng(seed), whole.objective.n, whole.k
     size, pool, last = max(STARTS.sample, STARTS.sample_per_cluster * k), [], None
     for turn, (count, share, growth) in enumerate(STARTS.rounds):
@@ -96,5 +98,7 @@ def multistart(
         chains = [Chain(pool[i], steps, (*seed, turn, i), clock, donors) for i in range(count)]
         pool[:count], last = in_workers(follow, chains, n_jobs, clock, (problem,)), problem
         pool.sort(key=lambda each: each.cost)
+        if not turn:
+            spread = pool[1].cost / pool[0].cost - 1 if pool[0].cost > 0 else 0.0
     start = pool[0] if last is whole else unassigned(whole, pool[0].centres, pool[0].prices)
-    return [descend(whole, start, np.inf, rng, clock)[0], *pool[1:]]
+    return descend(whole, start, np.inf, rng, clock)[0], spread

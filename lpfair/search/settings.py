@@ -27,20 +27,15 @@ class Starts:
     rounds: tuple[tuple[int, float, int], ...] = ((4, 0.5, 1), (2, 0.3, 1), (2, 0.2, 6))
     fresh: float = 0.3  # the share of a first chain's steps that go to fresh starts
     borrow: float = 0.5  # the chance that a later chain takes a centre from another
-    powers: tuple[float, ...] = (
-        0,
-        0.5,
-        1,
-    )  # a new centre's row is drawn by its cost to one of these
+    powers: tuple[float, ...] = (0, 0.5, 1)  # a new centre's row is drawn by its cost to one
     sample: int = 4000  # rows; a table of over twice as many is sampled
     sample_per_cluster: int = 200  # rows for each cluster, if that is more
     least_floor: int = 3  # a kind is not thinned to a smaller floor than this
-    budget: float = 4.0  # in rounds of a tournament
-    lead: float = 1.0
-    fewest_kinds: int = 2
-    temperatures: tuple[float, ...] = (0.3, 0.1)
-    firmness: float = 3.0
-    after: int = 0
+    budget: float = 2.5  # in rounds of a tournament, if the relaxation is the problem itself,
+    lead: float = 1.0  # and if annealing follows,
+    temperatures: tuple[float, ...] = (0.3, 0.15)  # with a run from each of these,
+    finishes: int = 2  # in this many rounds
+    disagreement: float = 0.03  # first chains that end this far apart are reported
 
 
 STARTS = Starts()
@@ -101,6 +96,7 @@ ANNEALING, WEIGHTS = Annealing(), Weights()
 class RuleSearch:
     "What sizes, balance, pairs and company add."
 
+    roomy: bool = False
     stiffness: float = 1.0  # a quota's least weight, over the temperature
     price_step: float = 0.3  # the share of a quota's pull that joins its price each sweep, 0 to 1
     most_excess: float = 10.0  # rows; a larger excess moves a price no faster
@@ -140,6 +136,7 @@ class Rearranging:
 class Patterns:
     "Opening and closing clusters, where fairness is demanding."
 
+    led: bool = True
     demanding: float = 0.75  # it is used when needs are those of this theta or more,
     selective: float = 0.25  # at most this share of pairs are similar,
     fewest_rows: int = 300  # and the table has this many rows
@@ -265,6 +262,7 @@ class WorkModel:
     priced: float = 0.1  # the share of offers that are priced exactly
     columns: int = 8  # how many are handled at once; with more, centres move less often
     rules: float = 3.0  # the factor on a sweep under rules
+    apart: float = 0.0  # and for each cluster and each member of a group that is kept apart
     slice: float = 1e8  # between looks at the clock
     hot_sweep: float = 3e5  # of exact prices that a hot sweep may always make,
     hot_share: float = 0.25  # or those of this share of the rows
