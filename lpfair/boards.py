@@ -46,7 +46,7 @@ def board(
     widget
         Its `labels` are a series that follows the moves, and `locked` lists the locked rows.
         Both can be set and observed. `report` is the audit of `labels`, and `repair()` does what
-        the button does: it mends the placement around the locked rows."""
+        the button does: it repairs the placement around the locked rows."""
     if find_spec("anywidget") is None:
         raise ImportError(
             'lpfair.board needs anywidget: pip install ".[notebooks]", or pip install anywidget. '

@@ -153,7 +153,7 @@ def _repair(commands: Any) -> None:
         "repair",
         ["--labels COLUMN [--similar C,D | --id COLUMN --named A,B]"],
         _K_FOUND,
-        help="mend an existing clustering with few moves, and place newcomers",
+        help="repair an existing clustering with few moves, and place newcomers",
         description=REPAIR,
         epilog=RULES + REPAIR_EXAMPLES + NOTES,
     )

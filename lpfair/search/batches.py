@@ -78,7 +78,7 @@ class BatchRepair:
         way_out, to = extra.argmin(axis=1), labels.copy()
         leaving = extra[rows, way_out]
         lacking = np.maximum(BATCHES.cushion * scale - slack, 0)
-        stake = np.clip(leaving, 0, BATCHES.dearest * mean)
+        stake = np.clip(leaving, 0, BATCHES.highest_bid * mean)
         bids = (lacking > 0) * stake / np.maximum(-slack, scale)
         offers = self._offers(bids)
         held = offers[rows, labels]

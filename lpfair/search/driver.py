@@ -30,7 +30,7 @@ from .refining import refine
 from .relaxation import Relaxation, relax
 from .rescue import rescue
 from .settings import COARSENING, EFFORT, STARTS
-from .starts import Candidate, mend
+from .starts import Candidate, quench
 from .tournament import Job, Tournament, candidate, is_rugged
 
 # %% ../../nbs/search/00_driver.ipynb #2ce7e979
@@ -58,7 +58,7 @@ def _relaxation(level: Level, free: Clustering, order: Ints) -> tuple[Relaxation
     "The relaxed problem, if it says more than k-means does, and whether it is the problem itself."
     kinds, exact = kinds_or_components(level.needs)
     quotas = level.rules is not None and bool(level.rules.of(Quota))
-    floors = kinds.floor.max() > 1 and (exact or len(kinds.floor) > 1)
+    floors = kinds.floor.max() > 1 and (exact or len(kinds.floor) >= STARTS.fewest_parts)
     if not level.has_centres or not (quotas or floors):
         return None, False
     paid = level.objective.costs(free.centres).min(axis=1)
@@ -178,8 +178,8 @@ def search(
         for each in tournaments if relaxed else ():
             each.lead(relaxed, solves)
         best = _play(tournaments, progress or Progress(False), fallback if rules else None)
-        if 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.mendable and not clock.past():
-            best = min(best, mend(tournaments[0].as_given()), key=lambda found: found.rank)
+        if 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.repairable and not clock.past():
+            best = min(best, quench(tournaments[0].as_given()), key=lambda found: found.rank)
         labels[levels.order], centres, valid = best.labels, best.centres, not best.broken
         details = _note(tournaments)
     if rules is None and not valid:

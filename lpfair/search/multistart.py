@@ -16,7 +16,7 @@ from ..runtime.threads import in_workers
 from .relaxation import Optimum, Relaxation, descend, unassigned
 from .settings import ANNEALING, STARTS
 
-# %% ../../nbs/search/27_multistart.ipynb #89922629
+# %% ../../nbs/search/27_multistart.ipynb #b30890aa
 class Chain(NamedTuple):
     "One independent series of descents."
 
@@ -65,7 +65,7 @@ def follow(problem: Relaxation, chain: Chain) -> Optimum:
         best, spent = found if found.cost < best.cost else best, spent + steps + 2
     return best
 
-
+# %% ../../nbs/search/27_multistart.ipynb #a6cd1b9d
 def multistart(
     whole: Relaxation,
     centres: np.ndarray,

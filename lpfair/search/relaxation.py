@@ -22,7 +22,7 @@ from .quotas import quota_table
 from .settings import ANNEALING, STARTS, WORK
 from .transport import make_network
 
-# %% ../../nbs/search/26_relaxation.ipynb #07bf8593
+# %% ../../nbs/search/26_relaxation.ipynb #ec76911c
 @dataclass(frozen=True, eq=False)
 class Relaxation:
     "Some rows in order of kind. `kinds.order` holds their positions in the table."
@@ -39,25 +39,20 @@ class Relaxation:
     def step_time(self) -> float:
         "About how many nanoseconds one of Lloyd's steps takes."
         objective, k = self.objective, self.k
-        d = (
-            objective.n_facilities
-            if isinstance(objective, DistanceMatrix)
-            else objective.points.shape[1]
-        )  # type: ignore[attr-defined]
+        if isinstance(objective, DistanceMatrix):
+            per_row = WORK.step_cell * k + WORK.cluster * objective.n_facilities
+            return float(WORK.step * k + objective.n * per_row)
+        d = objective.points.shape[1]  # type: ignore[attr-defined]
         per_row = WORK.step_cell * k * (1 + d / WORK.step_columns + bool(self.adds.size))
         time = WORK.step + objective.n * per_row
-        if isinstance(objective, DistanceMatrix):
-            return float(WORK.step * k + objective.n * (WORK.step_cell * k + WORK.cluster * d))
         means = isinstance(objective, FreeCentres) and objective.p == 2
         return float(time if means else WORK.step_other * time)
 
     def sample(self, size: int, rng: np.random.Generator) -> "Relaxation":
         "About `size` rows, evenly spaced in each kind, and weighted to stand for them all."
         (order, first, floor), rate = self.kinds, size / self.objective.n
-        sizes, scaled = (
-            np.diff(first),
-            np.minimum(floor, np.ceil(floor * rate).clip(STARTS.least_floor)),
-        )
+        sizes = np.diff(first)
+        scaled = np.minimum(floor, np.ceil(floor * rate).clip(STARTS.least_floor))
         count = np.where(floor > 1, np.ceil(sizes * scaled / floor), np.ceil(sizes * rate))
         chance = np.minimum(1, 2 * rate * sizes / count)
         kept = np.flatnonzero(np.diff(np.ceil(np.cumsum(chance)), prepend=0))
@@ -86,7 +81,7 @@ def relax(
         objective.take(order), k, kinds._replace(order=order), np.ones(len(order)), *quotas
     )
 
-# %% ../../nbs/search/26_relaxation.ipynb #186939b3
+# %% ../../nbs/search/26_relaxation.ipynb #831f6d3a
 class Optimum(NamedTuple):
     "Where a descent ended."
 
@@ -123,15 +118,11 @@ def descend(
             cost = assign(net, costs, first, floor, discounts, labels, STARTS.tries * flip)
         for turn in range(STARTS.price_steps if prices.size else 0):
             charge = problem.adds @ prices.T
-            charged = (charge - charge.min()).take(problem.group, axis=0) * problem.mass[
-                :, None
-            ] + costs
-            assign(
-                net, charged, first, floor, discounts, labels, STARTS.tries * (flip and not turn)
-            )
-            held = np.bincount(
-                labels * len(charge) + problem.group, problem.mass, charge.size
-            ).reshape(k, -1)
+            charged = (charge - charge.min()).take(problem.group, axis=0) * problem.mass[:, None]
+            tries = STARTS.tries * (flip and not turn)
+            assign(net, charged + costs, first, floor, discounts, labels, tries)
+            cell = labels * len(charge) + problem.group
+            held = np.bincount(cell, problem.mass, charge.size).reshape(k, -1)
             over = held @ problem.adds - problem.limit
             excess = np.where((prices > 0) | (over > 0), over, 0)
             gain *= np.array(STARTS.gain_factors)[np.sign(excess * before).astype(int) + 1]

@@ -34,6 +34,7 @@ class Starts:
     budget: float = 2.5  # in rounds of a tournament, if the relaxation is the problem itself,
     lead: float = 1.0  # and if annealing follows,
     temperatures: tuple[float, ...] = (0.3, 0.15)  # with a run from each of these,
+    fewest_parts: int = 2
     finishes: int = 2  # in this many rounds
     disagreement: float = 0.03  # first chains that end this far apart are reported
 
@@ -162,7 +163,7 @@ class Patterns:
     stiffness: float = 0.4  # how much a move shifts the prices that the next one meets,
     softening: float = 0.8  # and the factor on that after each stretch, 0 to 1
     trust: float = 0.9  # the share of a forecast loss that is believed meanwhile, 0 to 1
-    first_hope: float = 0.05  # a proposal dearer by this share after one stretch is dropped,
+    first_hope: float = 0.05  # a proposal costlier by this share after one stretch is dropped,
     hope: float = 2.0  # or later, if this many times its last gain would not make it the best
     converged: float = 3e-4  # a stretch that gains less than this share is the last
 
@@ -211,7 +212,7 @@ class Batches:
     cushion: float = 0.5  # a row bids until it has this much slack, in scales
     fill: float = 0.4  # the share of what the bidders lack that one round recruits, from 0 to 1
     leaving: float = 0.25  # the most of the unfair, or of unwanted recruits, that go in a round
-    dearest: float = 20.0  # no row bids more in all than this many times a row's mean cost
+    highest_bid: float = 20.0  # no row bids more in all than this many times a row's mean cost
     friction: float = 0.01  # the least price of a move, likewise
     last_rounds: int = 20  # the most rounds of leaving
 
@@ -239,8 +240,8 @@ class Effort:
     rival: float = 1.1  # a candidate within this factor of the best is kept for its difference,
     same: float = 0.9  # if it shares less than this share of its labels with better ones
     agreement: float = 1.0003  # runs within this factor of each other end the tournament
-    nearly_fair: float = 0.02  # k-means is also just mended if at most this share is unfair,
-    mendable: int = 20_000  # in a table of at most this many rows, since that takes a count
+    nearly_fair: float = 0.02  # k-means is also just repaired if at most this share is unfair,
+    repairable: int = 20_000  # in a table of at most this many rows, since that takes a count
     tiny: int = 30  # rows; such a table is always searched in full
     grace: tuple[float, float] = (3.0, 0.25)  # `max_time` is at least a × the time so far + b
 

@@ -22,7 +22,7 @@ from .multistart import multistart
 from .patterns import carry_over, improve
 from .relaxation import Relaxation
 from .settings import ANNEALING, COARSENING, EFFORT, PATTERNS, RULES, STARTS, WEIGHTS
-from .starts import Candidate, Start, mend, numbered, run
+from .starts import Candidate, Start, quench, numbered, run
 
 # %% ../../nbs/search/80_tournament.ipynb #5b23abf9
 def distinct(pool: Sequence[Candidate], count: int, k: int) -> list[Candidate]:
@@ -186,7 +186,7 @@ class Tournament(Entrants):
             return
         if self.solved:
             start = self._start(levels.exact, self.pool[0], self._unit(), 0, 0)
-            self.pool = yield [(mend, start)]
+            self.pool = yield [(quench, start)]
             return
         if self.pool:
             if whole is levels.exact:
@@ -220,9 +220,9 @@ class Tournament(Entrants):
             found += yield [(run, start._replace(reseed=False)) for start in starts]
             found.sort(key=lambda c: c.rank)
             if self.parts is not None and not found[1].broken:
-                found.insert(0, recombine(level, self.parts, [c for c in found if not c.broken]))
+                found[0] = recombine(level, self.parts, [c for c in found if not c.broken])
             self.pool = found
-            if self.settled or self.clock.past(ANNEALING.hurry):
+            if self.clock.past(ANNEALING.hurry):
                 break
 
     def _halve(self, sizes: list[int]) -> Rounds:
