@@ -31,7 +31,7 @@ from .relaxation import Relaxation, relax
 from .rescue import rescue
 from .settings import COARSENING, EFFORT, STARTS
 from .starts import Candidate, quench
-from .tournament import Job, Tournament, candidate, is_rugged
+from .tournament import Job, Tournament, candidate, is_demanding
 
 # %% ../../nbs/search/00_driver.ipynb #2ce7e979
 Fallback = Callable[[Ints], Ints | None]
@@ -54,11 +54,15 @@ def _unfair_share(problem: IFC, labels: Ints) -> float:
     return float((relation.together(labels) < problem.required).mean())
 
 
-def _relaxation(level: Level, free: Clustering, order: Ints) -> tuple[Relaxation | None, bool]:
-    "The relaxed problem, if it says more than k-means does, and whether it is the problem itself."
+def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bool]:
+    """The relaxed problem, if it is a good guide, and whether it is the problem itself.
+
+    Components are a poor guide where fairness is demanding: clusters then divide them finely."""
+    level, order = levels.exact, levels.order
     kinds, exact = kinds_or_components(level.needs)
     quotas = level.rules is not None and bool(level.rules.of(Quota))
-    floors = kinds.floor.max() > 1 and (exact or len(kinds.floor) >= STARTS.fewest_parts)
+    guides = len(kinds.floor) > 1 and not is_demanding(levels.problem)
+    floors = kinds.floor.max() > 1 and (exact or guides)
     if not level.has_centres or not (quotas or floors):
         return None, False
     paid = level.objective.costs(free.centres).min(axis=1)
@@ -86,7 +90,7 @@ def _play(
 ) -> Candidate:
     "Play the tournaments side by side. The winner is a clustering of all the rows."
     levels, clock = tournaments[0].levels, tournaments[0].clock
-    rugged = is_rugged(levels.problem)
+    rugged = is_demanding(levels.problem) or levels.problem.constraints is not None
     rounds = [tournament.rounds(rugged or i > 0) for i, tournament in enumerate(tournaments)]
     waiting = {each: next(each) for each in rounds}
     for number in itertools.count(1):
@@ -174,9 +178,10 @@ def search(
         levels = Levels(problem, even_order(problem, free, np.random.default_rng(seed)), n_jobs)
         seeds = [(seed, i) if i else (seed,) for i in range(count)]
         tournaments = [Tournament(levels, free, single.cost, each, clock) for each in seeds]
-        relaxed, solves = _relaxation(levels.exact, free, levels.order)
-        for each in tournaments if relaxed else ():
-            each.lead(relaxed, solves)
+        relaxed, solves = _relaxation(levels, free)
+        if relaxed:
+            for each in tournaments[:: 1 if solves else 2]:  # the others begin afresh
+                each.lead(relaxed, solves)
         best = _play(tournaments, progress or Progress(False), fallback if rules else None)
         if 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.repairable and not clock.past():
             best = min(best, quench(tournaments[0].as_given()), key=lambda found: found.rank)
