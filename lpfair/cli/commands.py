@@ -11,6 +11,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Hashable
 
+from .arguments import outputs
 from .console import Console, library_call
 from .outcome import Outcome, carry_out
 from .outputs import write
@@ -40,6 +41,6 @@ def run(args: Namespace, console: Console) -> None:
         print(json.dumps(figures(loaded, outcome) | ({"explanations": answers} if asked else {})))
         return
     paragraphs = ["\n".join(summary(args, loaded, outcome)), *answers]
-    if written := [path for path in (args.output, args.report) if path not in (None, "-")]:
+    if written := outputs(args):
         paragraphs.append(f"Wrote {' and '.join(written)}.")
     print(*paragraphs, sep="\n\n", file=sys.stderr if args.output == "-" else sys.stdout)

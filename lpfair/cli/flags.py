@@ -319,6 +319,22 @@ def result_flags(parser: argparse.ArgumentParser, added: str) -> None:
     )
     add("--no-individuals", action="store_true", help="name, quote and draw no row in that page")
     add(
+        "--board",
+        metavar="OUT.html",
+        help="write a page on which rows are moved by hand and checked at once. It works offline, "
+        "and gives back a sheet for audit and repair",
+    )
+    add(
+        "--lists",
+        action="append",
+        default=[],
+        metavar="OUT",
+        help="write each cluster's names and nothing else: a page to print if OUT ends in .html, "
+        "a tab for each if in .xlsx. It may be repeated",
+    )
+    add("--title", metavar="TEXT", help="the heading of those pages")
+    add("--words", metavar="ROWS,CLUSTERS", help="what they call them, such as pupils,classes")
+    add(
         "--explain",
         action="append",
         default=[],

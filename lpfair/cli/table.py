@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from .arguments import inputs
+from .arguments import inputs, outputs
 from .column_types import Types, read_types
 from .ids import among, id_columns, read_pairs, read_roster
 from .rule_texts import Stated, read_stated
@@ -164,10 +164,9 @@ def _with_ids(args: Namespace, loaded: Loaded, ids: pd.Series, graphs: dict[str,
 # %% ../../nbs/cli/40_table.ipynb #bcee1c04
 def _check_outputs(args: Namespace) -> None:
     keep = ["/dev/stdin" if path == "-" else path for path in inputs(args)]  # which may be a file
-    for path in _asked(args, "output", "report"):
-        if path != "-":
-            check_writable(path, keep)
-            keep.append(path)
+    for path in outputs(args):
+        check_writable(path, keep)
+        keep.append(path)
     check_format(args.output or "")
 
 
