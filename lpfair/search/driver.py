@@ -57,13 +57,16 @@ def _unfair_share(problem: IFC, labels: Ints) -> float:
 def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bool]:
     """The relaxed problem, if it is a good guide, and whether it is the problem itself.
 
-    Components are a poor guide where fairness is demanding: clusters then divide them finely."""
+    Components are a poor guide under rules or a demanding theta, when clusters cut them finely.
+    Prices alone repay their time only on a large table."""
     level, order = levels.exact, levels.order
     kinds, exact = kinds_or_components(level.needs)
-    quotas = level.rules is not None and bool(level.rules.of(Quota))
-    guides = len(kinds.floor) > 1 and not is_demanding(levels.problem)
-    floors = kinds.floor.max() > 1 and (exact or guides)
-    if not level.has_centres or not (quotas or floors):
+    if not exact:
+        guides = len(kinds.floor) > 1 and level.rules is None and not is_demanding(levels.problem)
+    else:
+        quotas = level.rules is not None and bool(level.rules.of(Quota))
+        guides = kinds.floor.max() > 1 or (quotas and len(order) > STARTS.sample)
+    if not (level.has_centres and guides and STARTS.lead):
         return None, False
     paid = level.objective.costs(free.centres).min(axis=1)
     rank = free.labels[order] + paid / (2 * paid.max() or 1)
