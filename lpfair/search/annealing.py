@@ -12,7 +12,6 @@ import numpy as np
 
 from ..ifc.objective import FreeCentres
 from ..ifc.vanilla import seed_centres
-from ..rules.primitives import Quota
 from ..runtime.arrays import Floats, Ints
 from ..runtime.clock import Clock
 from .blocks import make_ties
@@ -48,9 +47,7 @@ class Walk:
         self.means = make_means(columns, objective.weights, level.k, ANNEALING.pull)
         self.best = make_incumbent(self.state)
         self.sweeps = 0  # made so far
-        roomy = level.rules is not None and not level.rules.of(Quota) and RULES.roomy
-        few = len(labels) <= RULES.small_cluster * level.k
-        self.small = level.ties is not None or (few and not roomy)  # then rows are exchanged too
+        self.small = level.ties is not None or len(labels) <= RULES.small_cluster * level.k
 
     @property
     def current(self) -> Ints:

@@ -58,15 +58,17 @@ def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bo
     """The relaxed problem, if it is a good guide, and whether it is the problem itself.
 
     Components are a poor guide under rules or a demanding theta, when clusters cut them finely.
-    Prices alone repay their time only on a large table."""
+    Quotas' prices repay their time only on a large table, and do not settle beside floors."""
     level, order = levels.exact, levels.order
     kinds, exact = kinds_or_components(level.needs)
+    floors, rules = kinds.floor.max() > 1, level.rules
     if not exact:
-        guides = len(kinds.floor) > 1 and level.rules is None and not is_demanding(levels.problem)
+        guides = floors and len(kinds.floor) > 1 and not (rules or is_demanding(levels.problem))
+    elif rules and rules.of(Quota):
+        guides = not floors and len(order) > STARTS.sample
     else:
-        quotas = level.rules is not None and bool(level.rules.of(Quota))
-        guides = kinds.floor.max() > 1 or (quotas and len(order) > STARTS.sample)
-    if not (level.has_centres and guides and STARTS.lead):
+        guides = floors
+    if not (level.has_centres and guides):
         return None, False
     paid = level.objective.costs(free.centres).min(axis=1)
     rank = free.labels[order] + paid / (2 * paid.max() or 1)

@@ -86,7 +86,7 @@ class Level:
         time = len(needs.profile) * per_row + WORK.pair * self.k * len(needs.need)
         if self.rules is None:
             return float(time)
-        return float(WORK.rules * time + WORK.apart * self.k * sum(map(len, self.rules.apart)))
+        return float(WORK.rules * time + WORK.apart * sum(len(x) ** 2 for x in self.rules.apart))
 
 # %% ../../nbs/search/45_levels.ipynb #0b721698
 GOLDEN = (5**0.5 - 1) / 2

@@ -96,7 +96,6 @@ ANNEALING, WEIGHTS = Annealing(), Weights()
 class RuleSearch:
     "What sizes, balance, pairs and company add."
 
-    roomy: bool = False
     stiffness: float = 1.0  # a quota's least weight, over the temperature
     price_step: float = 0.3  # the share of a quota's pull that joins its price each sweep, 0 to 1
     most_excess: float = 10.0  # rows; a larger excess moves a price no faster
@@ -136,7 +135,6 @@ class Rearranging:
 class Patterns:
     "Opening and closing clusters, where fairness is demanding."
 
-    led: bool = True
     demanding: float = 0.75  # it is used when needs are those of this theta or more,
     selective: float = 0.25  # at most this share of pairs are similar,
     fewest_rows: int = 300  # and the table has this many rows
@@ -262,7 +260,7 @@ class WorkModel:
     priced: float = 0.1  # the share of offers that are priced exactly
     columns: int = 8  # how many are handled at once; with more, centres move less often
     rules: float = 3.0  # the factor on a sweep under rules
-    apart: float = 0.0  # and for each cluster and each member of a group that is kept apart
+    apart: float = 3.0  # and this more for each pair of rows that are kept apart
     slice: float = 1e8  # between looks at the clock
     hot_sweep: float = 3e5  # of exact prices that a hot sweep may always make,
     hot_share: float = 0.25  # or those of this share of the rows

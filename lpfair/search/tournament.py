@@ -191,8 +191,8 @@ class Tournament(Entrants):
         if self.pool:
             if whole is levels.exact:
                 yield from self._finish()
-            later, thorough = [], thorough and n <= PATTERNS.most_rows and PATTERNS.led
-        elif sizes:
+            return
+        if sizes:
             cuts = range(0, COARSENING.samples * sizes[0], sizes[0])
             samples = [levels.coarse(i, i + sizes[0]) for i in cuts]
             yield from self._open(samples, EFFORT.sample_share)
