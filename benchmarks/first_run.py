@@ -18,7 +18,7 @@ table.to_csv(sys.argv[2])
 """
 COMMAND = "import sys, lpfair.cli; sys.exit(lpfair.cli.main())"
 FAIR = ["--on", "age,income", "--similar", "sex,education", "--gamma", "0.5", "--theta", "0.9"]
-CASES = {"Fairness": FAIR, "Fairness and equal sizes": [*FAIR, "--equal-sizes"], "0.1.0": FAIR}
+CASES = {"Fairness": FAIR, "Fairness and equal sizes": [*FAIR, "--equal-sizes"]}
 
 
 def first_run() -> pd.DataFrame:
@@ -30,7 +30,7 @@ def first_run() -> pd.DataFrame:
             people().head(200).to_csv(table, index=False)
             _, peer = timed(partial(python, "-c", PEER, table, out), repeats=5)
             run = partial(python, "-c", COMMAND, "cluster", table, *flags, "-o", out)
-            run = partial(run, released=name == "0.1.0", NUMBA_CACHE_DIR=folder)
+            run = partial(run, NUMBA_CACHE_DIR=folder)
             first, later = timed(run, repeats=1)[1], timed(run, repeats=5)[1]
         rows.append({"case": name, "first": first, "later": later, "peer seconds": peer})
     return pd.DataFrame(rows)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from timing import k_means, timed
 
@@ -15,12 +16,17 @@ from lpfair import FairClustering, LpfairWarning, Rules, audit
 
 
 def table(shape: str, n: int, d: int, columns: int) -> tuple[Any, Any]:
-    """`d` columns to cluster and `columns` for similarity, with every row distinct."""
+    """`d` columns to cluster and `columns` for similarity, or else one category."""
     rng = np.random.default_rng(0)
     if shape == "uniform":
         X, Z = rng.random((n, d)), rng.random((n, columns))
         Z[:, :2] += X[:, :2]
         return X, Z
+    if shape == "200 kinds":
+        odds = 1 / np.arange(1, 201)
+        kind = rng.choice(200, n, p=odds / odds.sum())
+        X = rng.lognormal(rng.normal(size=(200, d))[kind] / 4, 0.6)
+        return X, pd.DataFrame({"kind": pd.Categorical(kind)})
     if shape == "blobs":
         blob = rng.choice(5, n, p=[0.4, 0.3, 0.2, 0.07, 0.03])
         X = 4 * rng.normal(size=(5, d))[blob] + rng.normal(size=(n, d))

@@ -67,7 +67,7 @@ def cost_by_effort(t: dict[str, pd.DataFrame]) -> Figure:
 def _fields(t: dict[str, pd.DataFrame]) -> dict[str, object]:
     """What each name in `page.md` stands for."""
     rows, columns, graph, clusters = (t[name] for name in ("rows", "columns", "graph", "clusters"))
-    equal, glass, tiny = t["equal_sizes"], t["pairs"], t["tiny_rules"]
+    equal, tiny = t["equal_sizes"], t["tiny_rules"]
     powers = (
         f"$n^{{{growth(part):.1f}}}$ with {c} columns" for c, part in columns.groupby("columns")
     )
@@ -81,8 +81,10 @@ def _fields(t: dict[str, pd.DataFrame]) -> dict[str, object]:
         "tiny_hits": (t["tiny"]["to best"] < 1 + 1e-9).sum(),
         "objectives": outcome(t["objectives"], Case=t["objectives"]["case"]),
         "equal_time": equal["seconds"].sum() / equal["peer seconds"].sum(),
-        "glass": glass.median(),
-        "glass_dearest": glass["cost"].max(),
+        "choices": t["choices"].iloc[0],
+        "many_kinds": outcome(
+            t["many_kinds"].drop(columns="k-means unfair"), Rows=size(t["many_kinds"])
+        ),
         "tiny_rules": len(tiny),
         "possible": tiny["best"].notna().sum(),
         "optimal": (tiny["cost"] < tiny["best"] * (1 + 1e-9)).sum(),

@@ -1,4 +1,4 @@
-"""Run a script with this lpfair or with release 0.1.0, which is unpacked from git."""
+"""Run a script with this lpfair or with the last release, which is unpacked from git."""
 
 import io
 import os
@@ -11,12 +11,12 @@ from typing import Any
 
 from timing import HERE
 
-RELEASE = "5bad151"
+RELEASE = "950f164"
 
 
 @cache
 def release_folder() -> Path:
-    """Where the package of release 0.1.0 is."""
+    """Where the package of the last release is."""
     folder = HERE.parent / "build" / RELEASE
     if not folder.exists():
         archive = subprocess.check_output(["git", "archive", RELEASE, "lpfair"], cwd=HERE.parent)

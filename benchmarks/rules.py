@@ -3,17 +3,13 @@
 from functools import partial
 from typing import Any
 
-import cvxpy as cp
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from timing import CASES, constrained, k_means, oracle, timed
 
 from lpfair import FairClustering, InfeasibleError, Rules, datasets
 
 HIGH_N_INIT = 20
-GLASS_PUBLISHED = 93.4704  # at k = 6, in the example log of Piccialli, Russo Russo and Sudoso
 BANK_RELAXED = {0.0: 60.33, 0.2: 50.39}  # by tolerance: Lloyd's steps round an LP that splits rows
 
 
@@ -39,31 +35,15 @@ def equal_sizes() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def semidefinite_bound(X: Any, k: int, together: Any, apart: Any) -> float:
-    """Peng and Wei's relaxation of k-means on blocks of rows that go together: none costs less."""
-    links = coo_array((np.ones(len(together)), np.transpose(together)), (len(X), len(X)))
-    count, block = connected_components(links, directed=False)
-    member = np.eye(count)[block]
-    size, sums = member.sum(axis=0), member.T @ X
-    Z = cp.Variable((count, count), PSD=True)  # 1 / the cluster's size, for blocks that share one
-    holds = [Z >= 0, Z @ size == 1, cp.diag(Z) @ size == k, Z[*block[np.transpose(apart)]] == 0]
-    explained = cp.Maximize(cp.sum(cp.multiply(sums @ sums.T, Z)))
-    return float((X**2).sum() - cp.Problem(explained, holds).solve("SCS", eps=1e-5))
-
-
 def pairs() -> pd.DataFrame:
-    """Glass with 50 pairs together and 50 apart, over five seeds."""
-    folder = CASES / "benchmarks" / "pairs"
-    X, listed = (
-        pd.read_csv(folder / "glass.csv").to_numpy(),
-        pd.read_csv(folder / "glass-pairs.csv"),
-    )
-    rules = {rule: part[["a", "b"]].to_numpy().tolist() for rule, part in listed.groupby("rule")}
-    found = pd.DataFrame(fit_under(X, 6, rules, random_state=seed) for seed in range(5))
-    long = fit_under(X, 6, rules, n_init=HIGH_N_INIT)["cost"]
-    return found.assign(
-        published=GLASS_PUBLISHED, best=long, bound=semidefinite_bound(X, 6, **rules)
-    )
+    """Published sets with pairs together and apart, over five seeds."""
+    folder, rows = CASES / "benchmarks" / "pairs", []
+    for file, pairs_file, k, best in pd.read_csv(folder / "best-known.csv").to_numpy():
+        X, listed = pd.read_csv(folder / file).to_numpy(float), pd.read_csv(folder / pairs_file)
+        rules = {rule: x[["a", "b"]].to_numpy().tolist() for rule, x in listed.groupby("rule")}
+        case = {"case": f"{file.removesuffix('.csv')}, {len(listed):,} pairs", "k": k, "best": best}
+        rows += [case | fit_under(X, k, rules, random_state=seed) for seed in range(5)]
+    return pd.DataFrame(rows)
 
 
 def balance() -> pd.DataFrame:
@@ -108,5 +88,5 @@ def adult() -> pd.DataFrame:
         report, broken = model.report_, oracle.broken_rules(model.labels_, 5, **rules)
         row = {"gamma": gamma, "fair": report.fairness * (not broken), "seconds": seconds}
         row |= {"price": report.price_of_fairness, "clusters": report.n_clusters}
-        rows.append(row | {"k-means seconds": k_means(data.X, repeats=5)[1]})
+        rows.append(row | {"k-means seconds": k_means(data.X)[1]})
     return pd.DataFrame(rows)

@@ -25,7 +25,9 @@ def main() -> None:
     RESULTS.mkdir(parents=True, exist_ok=True)
     for name in names:
         print(f"Measuring {name}", flush=True)
-        SECTIONS[name]().to_csv(RESULTS / f"{name}.csv", index=False)
+        (measured := SECTIONS[name]()).to_csv(RESULTS / f"{name}.csv", index=False)
+        if name == "release":  # which is no part of the manual
+            print("Over the last release:", measured.round(3).to_string(index=False), sep="\n")
     if missing := [name for name in SECTIONS if not (RESULTS / f"{name}.csv").exists()]:
         raise SystemExit(f"The page is not written until these are measured: {' '.join(missing)}")
     tables = {name: pd.read_csv(RESULTS / f"{name}.csv") for name in SECTIONS}

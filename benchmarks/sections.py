@@ -15,9 +15,13 @@ from bounds import gaps
 from cluster import cluster
 from embeddings import embeddings
 from first_run import first_run
+from kinds import generated_kinds, kinds
 from placing import classes
 from rules import adult, balance, equal_sizes, pairs, tiny_rules
-from steadiness import effort, sampled, steadiness, unchanged
+from sites import choices, sites
+from small_groups import small_groups
+from steadiness import effort, release, sampled, steadiness
+from teams import teams
 from timing import CASES, HERE, constrained, k_means, oracle, timed
 
 from lpfair import FairClustering, audit, datasets, repair
@@ -49,7 +53,7 @@ def samples() -> pd.DataFrame:
             data = table.sample(200, seed)
             model, seconds = fitted(data, gamma=gamma, theta=theta)
             paper, paper_seconds = fitted(data, gamma=gamma, theta=theta, method="lp")
-            peer, _ = k_means(data.X, repeats=1)
+            peer, _ = k_means(data.X)
             similar = oracle.similar_matrix(data.Z, gamma)
             needed = oracle.required(similar, theta, 5)
             relation = FeatureRelation(data.Z, gamma, encode=False)
@@ -92,7 +96,7 @@ def whole() -> pd.DataFrame:
         data = datasets.load(name)
         sized = constrained(data.X, n_clusters=5, size_min=math.ceil(len(data) / 10), n_init=3)
         for gamma, theta in SETTINGS:
-            peer, peer_seconds = k_means(data.X, repeats=5)
+            peer, peer_seconds = k_means(data.X)
             model, seconds = fitted(data, gamma=gamma, theta=theta)
             rivals = peer.labels_.astype(np.int64), np.array(sized["labels"])
             unfair = [
@@ -149,7 +153,6 @@ def objectives() -> pd.DataFrame:
     data, rows = datasets.load("bank"), []
     sites = data.X[np.random.default_rng(0).choice(len(data), 30, replace=False)]
     for name, settings in {
-        "p = 2": {},
         "p = 1": {"p": 1},
         "p = 3": {"p": 3},
         "p = 0": {"p": 0},
@@ -166,7 +169,7 @@ def objectives() -> pd.DataFrame:
                 "clusters": report.n_clusters,
                 "price": report.price_of_fairness,
                 "seconds": seconds,
-                "k-means seconds": k_means(data.X, repeats=5)[1],
+                "k-means seconds": k_means(data.X)[1],
             }
         )
     return pd.DataFrame(rows)
@@ -184,6 +187,13 @@ SECTIONS: dict[str, Callable[[], pd.DataFrame]] = {
     "whole": whole,
     "tiny": tiny,
     "objectives": objectives,
+    "kinds": kinds,
+    "generated_kinds": generated_kinds,
+    "many_kinds": partial(_generated, [{"n": SIZES[-1], "shape": "200 kinds", "gamma": 0.5}]),
+    "teams": teams,
+    "sites": sites,
+    "choices": choices,
+    "small_groups": small_groups,
     "equal_sizes": equal_sizes,
     "pairs": pairs,
     "balance": balance,
@@ -193,7 +203,7 @@ SECTIONS: dict[str, Callable[[], pd.DataFrame]] = {
     "sized": partial(_generated, [{"n": SIZES[-1], "sizes": (0.18, 0.22)}]),
     "steadiness": steadiness,
     "effort": effort,
-    "unchanged": unchanged,
+    "release": release,
     "first_run": first_run,
     "sampled": sampled,
     "bounds": gaps,

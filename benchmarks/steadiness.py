@@ -45,38 +45,33 @@ def demanding() -> Iterator[tuple[str, Any, Any, int, float]]:
             yield name, oracle.encoded(X), oracle.encoded(Z), k, theta
 
 
-def _beside_release(X: Any, Z: Any, seeds: tuple[int, int], **settings: Any) -> dict[str, Any]:
-    now, then = (fits(X, Z, seeds[i], bool(i), encode=False, **settings) for i in range(2))
-    early = then["cost"][: len(now)]
-    return {
-        "fair": now["fair"].min(),
-        "spread": now["cost"].max() / now["cost"].min() - 1,
-        "released spread": early.max() / early.min() - 1,
-        "dearest over released best": now["cost"].max() / then["cost"].min(),
-        "cost over released": now["cost"].mean() / then["cost"].mean(),
-        "seconds": now["seconds"].median(),
-        "released seconds": then["seconds"].median(),
-    }
-
-
 def steadiness() -> pd.DataFrame:
-    """Five seeds on demanding settings, beside ten of release 0.1.0."""
-    return pd.DataFrame(
-        {"data": name, "k": k, "theta": theta}
-        | _beside_release(X, Z, (5, 10), n_clusters=k, gamma=0.95, theta=theta)
-        for name, X, Z, k, theta in demanding()
-    )
+    """Five seeds on demanding settings."""
+    rows = []
+    for name, X, Z, k, theta in demanding():
+        found = fits(X, Z, 5, n_clusters=k, gamma=0.95, theta=theta, encode=False)
+        row = {"data": name, "k": k, "theta": theta, "fair": found["fair"].min()}
+        spread = found["cost"].max() / found["cost"].min() - 1
+        rows.append(row | {"spread": spread, "seconds": found["seconds"].median()})
+    return pd.DataFrame(rows)
 
 
-def unchanged() -> pd.DataFrame:
-    """Three seeds on easy settings, beside three of release 0.1.0."""
+def release() -> pd.DataFrame:
+    """Cost and time over those of the last release, as means of three seeds."""
     tables = {name.title(): datasets.load(name) for name in datasets.NAMES}
     tables["Adult, 200 rows"] = tables["Adult"].sample(200, 0)
-    return pd.DataFrame(
-        {"data": name, "gamma": gamma} | _beside_release(data.X, data.Z, (3, 3), gamma=gamma)
+    cases = [
+        (name, data.X, data.Z, {"gamma": gamma})
         for name, data in tables.items()
         for gamma in (0.2, 0.9)
-    )
+    ]
+    for name, X, Z, k, theta in demanding():
+        cases += [(name, X, Z, {"gamma": 0.95, "theta": theta, "n_clusters": k})] * (k == 10)
+    rows = []
+    for name, X, Z, settings in cases:
+        now, then = (fits(X, Z, 3, old, encode=False, **settings).mean() for old in (False, True))
+        rows.append({"data": name, "gamma": settings["gamma"], **(now / then)})
+    return pd.DataFrame(rows)
 
 
 def effort() -> pd.DataFrame:

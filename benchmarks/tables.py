@@ -131,10 +131,6 @@ def classes(t: pd.DataFrame) -> str:
     )
 
 
-def _time_beside_release(t: pd.DataFrame) -> dict[str, Any]:
-    return {"Time over 0.1.0": (t["seconds"] / t["released seconds"], "{:.2f}")}
-
-
 def steadiness(t: pd.DataFrame) -> str:
     """The spread over seeds."""
     return table(
@@ -143,18 +139,93 @@ def steadiness(t: pd.DataFrame) -> str:
             "k": (t["k"], "{}"),
             "theta": (t["theta"], "{}"),
             "Spread": (t["spread"], "{:.1%}"),
-            "Spread of 0.1.0": (t["released spread"], "{:.1%}"),
-            "Dearest over its best": (t["dearest over released best"], "{:.3f}"),
             "Seconds": (t["seconds"], "{:.1f}"),
         }
-        | _time_beside_release(t)
     )
 
 
-def unchanged(t: pd.DataFrame) -> str:
-    """Easy settings beside release 0.1.0."""
-    cost = {"Cost over 0.1.0": (t["cost over released"], "{:.4f}")}
-    return table({"Data": t["data"], "gamma": (t["gamma"], "{}")} | cost | _time_beside_release(t))
+def _over_seeds(t: pd.DataFrame) -> str:
+    """The median and the worst of each case's seeds, over its best known cost."""
+    cases = t.assign(cost=t["cost"] / t["best"]).groupby(["case", "k"], sort=False, as_index=False)
+    t = cases.median()
+    return table(
+        {
+            "Case": t["case"],
+            "k": (t["k"], "{}"),
+            "Median": (t["cost"], "{:.4f}"),
+            "Worst": (cases.max()["cost"], "{:.4f}"),
+            "Seconds": (t["seconds"], "{:.1f}"),
+        }
+    )
+
+
+kinds = pairs = _over_seeds
+
+
+def generated_kinds(t: pd.DataFrame) -> str:
+    """The default's cost over each rival's."""
+    ratios = t[["long", "reference"]].rdiv(t["cost"], axis=0)
+    worst = (t.loc[i] for i in ratios.idxmax())
+    return table(
+        {
+            "Cost over that of": ["`n_init=8`", "The reference"],
+            "Median": (ratios.median(), "{:.4f}"),
+            "Worst": (ratios.max(), "{:.4f}"),
+            "Which is at": [
+                f"{x['kinds']} kinds, σ = {x['tail']}, k = {x['k']}, theta {x['theta']}"
+                for x in worst
+            ],
+        }
+    )
+
+
+def teams(t: pd.DataFrame) -> str:
+    """Requests kept by lpfair and by CP-SAT."""
+    return table(
+        {
+            "Students": (t["rows"], "{:,}"),
+            "Kept": (t["kept"], "{:,}"),
+            "Best known": (t["best"], "{:,}"),
+            "Seconds": (t["seconds"], "{:.1f}"),
+            "Peak MB": (t["megabytes"], "{:.0f}"),
+            "CP-SAT": (t["peer kept"], "{:.0f}"),
+            "Its seconds": (t["peer seconds"], "{:.0f}"),
+        }
+    )
+
+
+def sites(t: pd.DataFrame) -> str:
+    """Costs over the published ones, for each size of case."""
+    t = t.assign(cost=t["cost"] / t["best"], peer=t["peer cost"] / t["best"])
+    families = t.groupby(pd.cut(t["rows"], [0, 50, 100, 1000, 10**6]), observed=True)
+    ends = zip(families["rows"].min(), families["rows"].max(), strict=True)
+    return table(
+        {
+            "Rows": [f"{a:,}" + f" to {b:,}" * (a < b) for a, b in ends],
+            "Cases": (families.size(), "{}"),
+            "Mean": (families["cost"].mean(), "{:.4f}"),
+            "Worst": (families["cost"].max(), "{:.4f}"),
+            "Seconds in all": (families["seconds"].sum(), "{:.0f}"),
+            "HiGHS: mean": (families["peer"].mean(), "{:.4f}"),
+            "Its seconds": (families["peer seconds"].sum(min_count=1), "{:.0f}"),
+        }
+    )
+
+
+def small_groups(t: pd.DataFrame) -> str:
+    """How often lpfair does as well as CP-SAT at each job."""
+    t = t.assign(matched=~(t["ours"] > t["peer"]), over=t["ours"] / t["peer"])
+    jobs = t.groupby("job", sort=False)
+    names = {"repaired": "Moves of a repair", "closest": "Faults of the closest placement"}
+    return table(
+        {
+            "Fewest": [names.get(job, "Choices lost in classes") for job in jobs.size().index],
+            "As few as CP-SAT": (jobs["matched"].mean(), "{:.0%}"),
+            "Worst over it": (jobs["over"].max(), "{:.2f}"),
+            "Median seconds": (jobs["seconds"].median(), "{:.1f}"),
+            "Its seconds": (jobs["peer seconds"].median(), "{:.1f}"),
+        }
+    )
 
 
 def bounds(t: pd.DataFrame) -> str:

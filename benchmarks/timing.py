@@ -7,9 +7,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import joblib
 import numpy as np
 from sklearn.cluster import KMeans
 
@@ -30,9 +32,18 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[Any, float]:
     return result, float(np.median(seconds))
 
 
-def k_means(X: Any, k: int = 5, repeats: int = 3) -> tuple[Any, float]:
-    """scikit-learn's k-means with ten starts, fitted, and its seconds."""
-    return timed(lambda: KMeans(k, n_init=10, random_state=0).fit(X), repeats)
+_K_MEANS: dict[tuple[str, int], tuple[Any, float]] = {}
+
+
+def k_means(X: Any, k: int = 5) -> tuple[Any, float]:
+    """scikit-learn's k-means with ten starts, fitted, and its seconds once it is warm.
+
+    Each table is timed once in a run, by the median of at least three fits and two seconds."""
+    if (key := (joblib.hash(X), k)) not in _K_MEANS:
+        fit = partial(KMeans(k, n_init=10, random_state=0).fit, X)
+        first = timed(fit, repeats=1)[1]
+        _K_MEANS[key] = timed(fit, int(np.clip(2 / first, 3, 25)))
+    return _K_MEANS[key]
 
 
 def constrained(X: Any, **settings: Any) -> dict[str, Any]:
