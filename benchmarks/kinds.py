@@ -68,7 +68,7 @@ def kinds() -> pd.DataFrame:
 
 
 def _fill(costs: Any, clusters: Any, floor: int) -> tuple[float, Any]:
-    """The cheapest way to give each of these `clusters` `floor` rows, and the rest their nearest."""
+    """At least cost, give each of these `clusters` `floor` rows, and the rest their nearest."""
     if len(clusters) * floor > len(costs):
         return np.inf, None
     labels, seats = clusters[costs[:, clusters].argmin(axis=1)], clusters.repeat(floor)

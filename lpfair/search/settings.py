@@ -105,7 +105,7 @@ class RuleSearch:
     settle_sweeps: int = 60  # its length
     effort: float = 1.5  # the factor on the budget under rules and fairness,
     quota_effort: float = 0.75  # under sizes and balance alone,
-    pair_effort: float = 4.0  # and under pairs without fairness
+    pair_effort: float = 3.0  # and under pairs without fairness
     company_temperatures: tuple[float, float] = (0.5, 0.1)  # from and to; its unit differs
     company_pace: float = 0.1  # the least factor on how fast its weights and prices move
     company_closing: float = 0.15  # the last share of a run, in which they do not decay
