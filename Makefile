@@ -34,7 +34,8 @@ test-suite: .venv/.tools
 test-lowest: .venv-lowest/.ready
 	.venv-lowest/bin/$(PYTEST)
 
-lint: .venv/.tools
+lint: .venv/.tools node_modules/.ready
+	npm run --silent lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -48,6 +49,11 @@ docs: .venv/.tools
 
 bench: .venv/.tools .venv-peer/.ready
 	$(BIN)/python benchmarks/run.py
+
+# Checks for the board's JavaScript. Only `make lint` needs Node.
+node_modules/.ready: package-lock.json
+	npm ci --silent --no-audit --no-fund
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
