@@ -94,7 +94,7 @@ def _fit(case: Case) -> Any:
 def repaired(seed: int) -> dict[str, Any]:
     """The rows that must move, from teams drawn by lot, so that nobody is alone of their kind."""
     rng = np.random.default_rng(seed)
-    k, size = int(rng.integers(10, 26)), int(rng.integers(4, 7))
+    k, size = int(rng.integers(10, 26)), int(rng.integers(5, 7))  # fours would need even kinds
     kind, old = rng.integers(rng.integers(3, 7), size=k * size), rng.permutation(k * size) % k
     case = draw(rng, kind[:, None] == kind, k, 1, [2, 3][: 1 + seed % 2])
     request = {"similarity_graph": case.similar, "min_similar": case.needed}

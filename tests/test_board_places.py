@@ -72,7 +72,9 @@ def test_the_widget_in_jupyterlab(tmp_path):
     (root := tmp_path / "root").mkdir()
     cells = NOTEBOOK, 'print("F is", board.labels["F"], board.locked, board.report.n_unfair)'
     kernel = {"kernelspec": {"name": "python3", "display_name": "python3"}}
-    notebook = nbformat.v4.new_notebook(cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel)
+    notebook = nbformat.v4.new_notebook(
+        cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel
+    )
     nbformat.write(notebook, root / "board.ipynb")
     with jupyterlab(root, tmp_path) as open_notebook:
         page = open_notebook("board.ipynb")

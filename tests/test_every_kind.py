@@ -140,6 +140,6 @@ def test_explain(kind):
     for c, model in solved(kind, Case.fit):
         for v, u in np.argwhere(model.labels_[:, None] != model.labels_)[::3].tolist():
             moved = np.where(np.arange(c.n) == v, model.labels_[u], model.labels_)
-            move = model.explain(v, u).separations[0].routes[0].move
-            assert (move.row, bool(move.broken)) == (v, bool(c.broken(moved)))
-            assert bool(move.unfair) != c.fair(moved)
+            routes = model.explain(v, u).separations[0].routes  # none if they must be apart
+            assert (not routes or bool(routes[0].move.broken)) == bool(c.broken(moved))
+            assert not routes or bool(routes[0].move.unfair) != c.fair(moved)

@@ -12,8 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from .polishing import reassigned, recombined
 from ..ifc.answers import answer, constraints_of, faults
 from ..ifc.centreless import Company, FixedCosts
+from ..ifc.objective import DistanceMatrix, Facilities
 from ..ifc.problem import IFC, Clustering, at_centres
 from ..rules.constraints import Constraints
 from ..rules.primitives import DifferentClusters, Quota, SameCluster
@@ -127,11 +129,16 @@ class Engines:
                 half = replace(clock, seconds=clock.seconds and clock.seconds / 2)
                 start = self._main(_plain_part(posed), start, half, progress)
             origin = start.centres[start.labels] if fixed else start.labels if large else None
-        options = {"origin": origin, "n_init": self.n_init, "fallback": fallback}
-        return answer(
-            problem,
-            search_by_swaps(posed, start, self.seed, clock, self.n_jobs, progress, **options),
-        )
+        runs: list[Ints] = []
+        options = {"origin": origin, "n_init": self.n_init, "fallback": fallback, "seen": runs}
+        labels = search_by_swaps(posed, start, self.seed, clock, self.n_jobs, progress, **options)
+        sited = isinstance(problem.objective, DistanceMatrix | Facilities)
+        if sited and not (isinstance(problem.objective, FixedCosts) or clock.past()):
+            if fixed:
+                labels = reassigned(posed, labels, clock)
+            elif not constraints_of(posed).numbered:
+                labels = recombined(posed, labels, runs, clock)
+        return answer(problem, labels)
 
     def closest(self, problem: IFC, near: Ints, clock: Clock) -> Ints:
         "The labels that break least, given some that are `near` to that."

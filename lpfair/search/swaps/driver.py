@@ -104,6 +104,18 @@ def _effort(problem: IFC, layout: Layout) -> float:
     return max(total, EFFORT.least) / n
 
 
+def _lengths(layout: Layout, proposals: float, share: float) -> list[float]:
+    "The proposals of each run. Where sites are chosen, many runs are made to be recombined."
+    count = int(np.clip(proposals / (EFFORT.run * layout.rules.n**2) // 2 * 2, *EFFORT.runs))
+    length = share * proposals / count
+    if share == 1 and layout.table is not None and not (layout.own or layout.large):
+        length *= EFFORT.site_run
+        count = int(
+            np.clip(EFFORT.on_sites / length // 2 * 2, count / EFFORT.site_run, EFFORT.site_runs)
+        )
+    return [length] * count
+
+
 def standing(problem: IFC, labels: Ints) -> tuple[float, ...]:
     "What orders placements: their faults, tier by tier, and then their cost."
     return *faults(problem, labels), answer(problem, labels).cost
@@ -122,12 +134,13 @@ def search_by_swaps(
     fallback: Callable[[Ints], Ints | None] | None = None,
     need_tier: int = 0,
     rank: Callable[[IFC, Ints], tuple[float, ...]] = standing,
+    seen: list[Ints] | None = None,
 ) -> Ints:
     """The labels that break least, and then cost least. They may break something: check them.
 
     `start` is a cheap clustering that need keep no rule, and half the runs begin from `origin`.
     If a first look finds nothing valid, `fallback` is called with the closest labels, and may
-    return valid ones. `rank` orders placements."""
+    return valid ones. `rank` orders placements. Each run's labels are added to `seen`."""
     clock, progress, parts = (
         clock or Clock(),
         progress or Progress(False),
@@ -141,25 +154,13 @@ def search_by_swaps(
         progress.stage("searching", 20 + 60 * stage / (1 + repeats))
         runs = []
         for i, (layout, rows, clusters) in enumerate(parts):
-            proposals = share * _effort(problem, layout) * len(rows)
-            count = int(np.clip(proposals / (EFFORT.run * len(rows) ** 2) // 2 * 2, *EFFORT.runs))
             given = origin if len(parts) == 1 else None
-            origins = (
-                given,
-                (labels[rows] - clusters[0] if stage else given) if layout.large else None,
-            )
-            for j in range(count):
-                runs.append(
-                    Run(
-                        i,
-                        origins[j % 2],
-                        units[i],
-                        proposals / count,
-                        (seed, stage, i, j),
-                        clock,
-                        0,
-                    )
-                )
+            latest = labels[rows] - clusters[0] if stage else given
+            origins = given, latest if layout.large else None
+            for j, length in enumerate(
+                _lengths(layout, _effort(problem, layout) * len(rows), share)
+            ):
+                runs.append(Run(i, origins[j % 2], units[i], length, (seed, stage, i, j), clock, 0))
         left, threads = np.cumsum([run.proposals for run in runs][::-1])[::-1], thread_count(n_jobs)
         portion = min(1.0, 4 * share) / (1 + repeats - stage if stage else 1)
         runs = [
@@ -168,6 +169,8 @@ def search_by_swaps(
         ]
         for run, found in zip(runs, in_workers(_run, runs, n_jobs, clock, (parts,)), strict=True):
             layout, rows, clusters = parts[run.part]
+            if seen is not None and len(parts) == 1:
+                seen.append(found)
             if (place := rank(layout.problem, found)) < ranks[run.part]:
                 labels[rows], ranks[run.part] = clusters[found], place
         if not stage and fallback and any(place[0] for place in ranks):
