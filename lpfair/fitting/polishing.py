@@ -11,7 +11,6 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..errors import SolverFailure
 from ..ifc.answers import answer, constraints_of, faults
 from ..ifc.objective import members
 from ..ifc.problem import IFC
@@ -20,11 +19,12 @@ from ..proofs.integer_program import ZERO, Program
 from ..proofs.solvers import minimise
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
+from ..runtime.highs import SolverFailure
 from ..search.swaps.driver import standing
 
 # %% ../../nbs/fitting/26_polishing.ipynb #36313f94
 NODES = 200  # of branch and bound, for any one program
-MOST_VARIABLES = 30_000  # in a whole assignment
+MOST_VARIABLES = 30_000  # in a whole assignment; and the most rows that are recombined
 
 
 def _limits(clock: Clock) -> dict[str, float]:
@@ -36,27 +36,35 @@ def _better(problem: IFC, labels: Ints, found: Ints | None) -> Ints:
     return labels if found is None else min(labels, found, key=lambda x: standing(problem, x))
 
 # %% ../../nbs/fitting/26_polishing.ipynb #ced53fac
+def _once(lines: Ints) -> Ints:
+    "Each line's variables, without repeats."
+    lines = np.sort(lines)
+    return np.where(np.diff(lines, prepend=ZERO) == 0, ZERO, lines)
+
+
 def recombined(problem: IFC, labels: Ints, runs: Sequence[Ints], clock: Clock) -> Ints:
     "`labels`, or a better choice among the clusters of the `runs`. The centres are facilities."
-    best, costs = faults(problem, labels), {}
-    for run in (x for x in (labels, *runs) if faults(problem, x) == best):
-        found = answer(problem, run)
+    if len(labels) > MOST_VARIABLES:
+        return labels
+    best, objective, costs = faults(problem, labels), problem.objective, []
+    answers = [answer(problem, x) for x in (labels, *runs) if faults(problem, x) == best]
+    number: dict[tuple[int, bytes], int] = {}
+    holding = np.empty((len(labels), len(answers)), np.int64)
+    using = np.full((objective.n_facilities, len(answers)), ZERO)  # type: ignore[attr-defined]
+    for run, found in enumerate(answers):
         for site, rows in zip(found.centres, members(found.labels), strict=True):
-            costs[site, *rows] = problem.objective.take(rows).costs(np.array([site])).sum()
-    sites, groups = np.array([key[0] for key in costs]), [list(key[1:]) for key in costs]
-    holds = np.zeros((len(labels), len(groups)), bool)
-    for j, rows in enumerate(groups):
-        holds[rows, j] = True
-    chosen = (program := Program()).variables(len(groups))
-    program.at_most(1, (np.where(holds, chosen, ZERO), 1), equal=True)
-    program.at_most(1, (np.where(np.unique(sites)[:, None] == sites, chosen, ZERO), 1))
+            if (j := number.setdefault((site, rows.tobytes()), len(number))) == len(costs):
+                costs.append(objective.take(rows).costs(np.array([site])).sum())
+            holding[rows, run] = using[site, run] = j
+    chosen = (program := Program()).variables(len(costs))
+    program.at_most(1, (np.unique(_once(holding), axis=0), 1), equal=True)
+    program.at_most(1, (_once(using), 1))
     program.at_most(problem.k, (chosen[None], 1))
-    prices, own = np.array(list(costs.values())), chosen[: len(np.unique(labels))]
+    prices, start = np.array(costs) / (np.mean(costs) or 1), np.unique(holding[:, 0])
     with suppress(SolverFailure):
-        values = minimise(program, prices / (prices.mean() or 1), own, **_limits(clock)).values
-        return _better(
-            problem, labels, None if values is None else holds[:, values > 0.5].argmax(1)
-        )
+        if (values := minimise(program, prices, start, **_limits(clock)).values) is not None:
+            taken = np.where(values[holding] > 0.5, holding, 0).max(axis=1)
+            return _better(problem, labels, np.unique(taken, return_inverse=True)[1])
     return labels
 
 # %% ../../nbs/fitting/26_polishing.ipynb #34d9f3e4
