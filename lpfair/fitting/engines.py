@@ -42,15 +42,18 @@ def _at_sites(problem: IFC) -> IFC:
     )
 
 
+def _is_sited(problem: IFC) -> bool:
+    sited = isinstance(problem.objective, DistanceMatrix | Facilities)
+    return sited and not isinstance(problem.objective, FixedCosts)
+
+
 def _suits_swaps(problem: IFC) -> bool:
     n, fixed = problem.relation.n, isinstance(problem.objective, FixedCosts)
     if problem.constraints is None:
         return False
-    return (
-        n <= (EFFORT.modest if fixed else 0)
-        or n <= EFFORT.small * problem.k
-        or not is_plain(problem.constraints)
-    )
+    loads = any(np.ndim(q.weights) for q in problem.constraints.of(Quota))
+    small = EFFORT.large if loads and _is_sited(problem) else EFFORT.small
+    return n <= max(EFFORT.modest * fixed, small * problem.k) or not is_plain(problem.constraints)
 
 
 def _plain_part(problem: IFC) -> IFC:
@@ -132,8 +135,7 @@ class Engines:
         runs: list[Ints] = []
         options = {"origin": origin, "n_init": self.n_init, "fallback": fallback, "seen": runs}
         labels = search_by_swaps(posed, start, self.seed, clock, self.n_jobs, progress, **options)
-        sited = isinstance(problem.objective, DistanceMatrix | Facilities)
-        if sited and not (isinstance(problem.objective, FixedCosts) or clock.past()):
+        if _is_sited(problem) and not clock.past():
             if fixed:
                 labels = reassigned(posed, labels, clock)
             elif not constraints_of(posed).numbered:
