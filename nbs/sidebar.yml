@@ -9,6 +9,7 @@ website:
       - guides/20_classes.ipynb
       - guides/22_teams.ipynb
       - guides/23_sites.ipynb
+      - guides/24_board.ipynb
       - guides/25_rules.ipynb
       - guides/30_when_not.ipynb
     - section: The paper
@@ -61,6 +62,7 @@ website:
       - fitting/10_request.ipynb
       - fitting/20_frame.ipynb
       - fitting/25_training_data.ipynb
+      - fitting/26_polishing.ipynb
       - fitting/28_engines.ipynb
       - fitting/30_methods.ipynb
       - fitting/40_verification.ipynb
@@ -103,6 +105,8 @@ website:
       - search/14_kinds.ipynb
       - search/20_fairness.ipynb
       - search/24_quotas.ipynb
+      - search/26_relaxation.ipynb
+      - search/27_multistart.ipynb
       - search/28_apart.ipynb
       - search/32_penalties.ipynb
       - search/34_blocks.ipynb
@@ -227,6 +231,7 @@ website:
       - cli/45_rules.ipynb
       - cli/50_outcome.ipynb
       - cli/54_summary.ipynb
+      - cli/56_pages.ipynb
       - cli/58_outputs.ipynb
       - cli/60_commands.ipynb
       - cli/70_demo.ipynb
