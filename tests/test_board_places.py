@@ -29,7 +29,7 @@ def test_a_rearranged_board_is_audited_with_the_same_verdict(lpfair, job):
     lpfair(f"cluster {job} --board board.html")
     with browser.visitor() as visit:
         page = visit(Path("board.html").resolve(), viewport={"width": 1500, "height": 1100})
-        first, second = (page.get_by_role("group").nth(i) for i in (-1, -2))
+        first, second = (page.locator("[data-cluster]").nth(i) for i in (0, 1))
         for _ in range(6):
             card = first.locator("[data-row]:not(.locked)").first
             browser.drag(page, card, second.get_by_role("heading"))
@@ -56,7 +56,7 @@ def test_the_lists_hold_names_and_nothing_else(lpfair):
     words = re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", page)
     assert "Year &lt;3" in words and all(words.count(name) == 1 for name in placed["name"])
     assert not re.search("(?i)friend|similar|support|rows|cluster", words)
-    assert "is an input" in lpfair(f"cluster {CLASSES} --board pupils.csv", 2).err
+    assert "would overwrite" in lpfair(f"cluster {CLASSES} --board pupils.csv", 2).err
 
 
 NOTEBOOK = """\

@@ -142,7 +142,7 @@ def test_green_marks_just_what_breaks_nothing(visit, tmp_path):
     rules = Rules(size_min=5, apart=[("A", "L")], together=[("B", "C")])
 
     def checked(labels):
-        return audit(labels, people[["work"]], gamma=0.5, rules=rules)
+        return audit(labels, people[["work"]], gamma=0.5, min_similar=1, rules=rules)
 
     def sound(changes):
         report = checked([changes.get(v, c) for v, c in enumerate(start)])

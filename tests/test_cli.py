@@ -212,7 +212,7 @@ def test_everyone_is_with_someone_they_named(lpfair, people):
         (f"{TOO_MANY} --report typo/a.html", "there is no folder typo"),
         (f"{TOO_MANY} -o a.csv", "-k 99 is more than the number of rows, 60"),
         (f"{CLUSTER} --gamma 2", "--gamma: expected auto or a number from 0 to 1"),
-        (f"{CLUSTER} --p 0.5", "--p must be"),
+        (f"{CLUSTER} --p 0.5", "--p.* from 1 to 50"),
         (f"{CLUSTER} --theta 9", "rows 2, 3, .* Lower --theta"),
         (f"{CLUSTER} --min-similar 40", "rows 2, 3, .* --cap-required"),
         (f"{CLUSTER} --on incme", "Did you mean 'income'"),

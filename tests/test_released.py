@@ -100,3 +100,11 @@ def test_stored_results_make_a_page(version):
     assert report.to_dict()["sizes"] == [6, 6] and "'F'" in report.summary()
     assert "too few similar rows" in html_report(report, people())
     assert "Every row is fair" in html_report(model)
+
+
+@pytest.mark.parametrize("version", VERSIONS[1:])
+def test_a_stored_error_opens_whole(version):
+    pytest.importorskip("pandas", "3")  # an older pandas cannot open its tables
+    error = pickle.loads((STORED / f"error-{version}.pickle").read_bytes())
+    assert error.proven and "apart" in str(error) and "apart" in set(error.conflict["rule"])
+    assert np.bincount(error.closest).tolist() == [6, 6] and list(error.broken["rule"]) == ["apart"]

@@ -14,6 +14,9 @@ import yaml
 from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from playwright.sync_api import expect
+
+from lpfair.report.script import script
 
 ROOT = Path(__file__).parents[1]
 sys.path.insert(0, str(ROOT / "tools"))
@@ -223,6 +226,24 @@ def test_this_site_is_whole(site):
     home = BeautifulSoup((site / "index.html").read_bytes(), "html.parser")
     assert {link["href"] for link in home.select("nav.site a")} == set(pages(ROOT / "nbs"))
     assert site_faults(site) == []
+
+
+def test_the_overview_can_be_played_with(site):
+    page_file = site / "paper" / "overview.html"
+    assert script("site.js") in page_file.read_text("utf-8"), "run the overview again"
+    with browser.visitor() as visit:
+        page = visit(page_file)
+        unfair, f = page.locator(".dot.unfair"), page.locator('.dot[data-row="5"]')
+        expect(unfair).to_have_text(["F"])
+        browser.drag(page, f, page.locator('.dot[data-row="7"]'))
+        expect(unfair).to_have_count(0)
+        page.get_by_role("button", name="k-means").click()
+        page.get_by_role("slider", name="theta").fill("6")
+        assert unfair.count() > 1
+        page.get_by_role("button", name="LP shares").click()
+        expect(page.locator(".relaxed")).to_contain_text("The LP splits")
+        page.get_by_role("button", name="lpfair").click()
+        expect(unfair).to_have_count(0)
 
 
 @pytest.mark.parametrize("width", [360, 1400])

@@ -28,9 +28,10 @@ def test_a_failure_of_highs_is_not_bad_input_and_exact_keeps_its_answer(status, 
     monkeypatch.setattr(highspy.Highs, "getModelStatus", lambda _: failed)
     with pytest.raises(RuntimeError, match=status[1:]):
         fit(method="lp")
+    needed = [2, 3] * 6  # with one need for each kind of row, HiGHS would not be called
     for rules in (None, Rules(apart=[("A", "G")])):
-        model = fit(method="exact", rules=rules)
-        assert oracle.all_fair(SIMILAR, oracle.required(SIMILAR, 1, 2), model.labels_)
+        model = fit(method="exact", rules=rules, min_similar=needed)
+        assert oracle.all_fair(SIMILAR, needed, model.labels_)
         assert not model.report_.details["optimal"] and status[1:] in model.report_.summary()
 
 

@@ -18,6 +18,7 @@ from .outputs import write
 from .rules import find_row
 from .summary import figures, summary
 from .table import load
+from ..errors import listing
 
 # %% ../../nbs/cli/60_commands.ipynb #e644e721
 def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None) -> list[str]:
@@ -42,5 +43,5 @@ def run(args: Namespace, console: Console) -> None:
         return
     paragraphs = ["\n".join(summary(args, loaded, outcome)), *answers]
     if written := outputs(args):
-        paragraphs.append(f"Wrote {' and '.join(written)}.")
+        paragraphs.append(f"Wrote {listing(written, len(written), plain=True)}.")
     print(*paragraphs, sep="\n\n", file=sys.stderr if args.output == "-" else sys.stdout)

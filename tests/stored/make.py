@@ -1,6 +1,6 @@
 """Store examples of the installed release: `python tests/stored/make.py VERSION`.
 
-Run it once for each release, with that release on the path. It writes pickled models and reports,
+Run it once for each release, with that release on the path. It writes pickled models, reports and errors,
 with what they answered at the time, and the names and parameters of every module."""
 
 import gzip
@@ -55,7 +55,26 @@ def cases(version):
             "company": ({"objective": "company", "min_similar": 1}, table[["work"]], {}),
             "answers": ({"cluster_on": on, "similar_on": ["does"]}, sets, {}),
         }
+    if version not in ("0.1.0", "0.2.0"):
+        import_module("lpfair.rules")
+        kinds = ["size 5-7", "not-alone work", "count work=teacher <= 4", "total income <= 450"]
+        kinds += ["wish even age", "wish unmixed work", "wish split-up level", "wish common does"]
+        kinds += ["wish keep-together level", "balance level <= 1"]
+        sited = {"facilities": points[::3], "rules": [lpfair.rules.Capacity([4, 8, 4, 8], min=2)]}
+        found |= {
+            "kinds": ({**named, "rules": lpfair.rules.parse_rules("\n".join(kinds))}, sets, {}),
+            "capacity": (sited, points, separate),
+        }
     return found
+
+
+def refusal():
+    """An error with a proof and a closest placement."""
+    rules = lpfair.Rules(equal_sizes=True, apart=[("A", "B", "C")])
+    try:
+        FairClustering(2, gamma=0.5, cluster_on="age", similar_on="work", rules=rules).fit(people())
+    except lpfair.InfeasibleError as error:
+        return error
 
 
 def examples(version):
@@ -98,5 +117,7 @@ if __name__ == "__main__":
     assert lpfair.__version__ == version, f"{lpfair.__version__} is on the path"
     stored = gzip.compress(pickle.dumps(examples(version)), mtime=0)
     (here / f"examples-{version}.pickle.gz").write_bytes(stored)
+    if version != "0.1.0":
+        (here / f"error-{version}.pickle").write_bytes(pickle.dumps(refusal()))
     if version == "0.1.0":  # later releases promise only the names in `lpfair` itself
         (here / f"names-{version}.txt").write_text("\n".join(names()) + "\n")

@@ -89,7 +89,7 @@ function help(data) {
     { class: "help" },
     html("summary", {}, "How to use this"),
     ...lines.map((line) => !!line && html("p", {}, line)),
-    !!sheet.command && html("p", {}, "This checks it; with “repair” for “audit”, it mends it:"),
+    !!sheet.command && html("p", {}, "This checks it; with “repair” for “audit”, it repairs it:"),
     !!sheet.command && html("code", {}, sheet.command),
   );
 }
