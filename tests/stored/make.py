@@ -1,7 +1,7 @@
 """Store examples of the installed release: `python tests/stored/make.py VERSION`.
 
-Run it once for each release, with that release on the path. It writes pickled models, reports and errors,
-with what they answered at the time, and the names and parameters of every module."""
+Run it once for each release, with that release on the path. It writes pickled models,
+reports and errors, with what they answered, and the names and parameters of every module."""
 
 import gzip
 import inspect
@@ -57,7 +57,7 @@ def cases(version):
         }
     if version not in ("0.1.0", "0.2.0"):
         import_module("lpfair.rules")
-        kinds = ["size 5-7", "not-alone work", "count work=teacher <= 4", "total income <= 450"]
+        kinds = ["size 5-7", "not-alone work", "count work=teacher <= 3", "total income <= 400"]
         kinds += ["wish even age", "wish unmixed work", "wish split-up level", "wish common does"]
         kinds += ["wish keep-together level", "balance level <= 1"]
         sited = {"facilities": points[::3], "rules": [lpfair.rules.Capacity([4, 8, 4, 8], min=2)]}
