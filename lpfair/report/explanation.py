@@ -9,7 +9,7 @@ __all__ = ['Separation', 'Explanation', 'locate', 'explain_row', 'explain']
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from html import escape
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ from ..ifc.relation import Relation
 from ..ifc.report import Report
 from .changes import Changes, Route, called, forgone
 from .view import View, view_of
+from ..rules.constraints import Clause
+from ..rules.primitives import DifferentClusters
 from ..runtime.arrays import Floats
 
 # %% ../../nbs/report/30_explanation.ipynb #4b089970
@@ -40,8 +42,11 @@ def _separation(changes: Changes, v: int, u: int) -> Separation:
             rules.roster.index[u], (), f"It is with {other}, in {rules.roster.where(codes[u])}."
         )
     head = f"Why {one} is not with {other}, who is in {rules.roster.where(codes[u])}:"
-    if any(v in group and u in group for group in rules.constraints.apart):
-        return Separation(rules.roster.index[u], (), f"{head} a rule keeps them apart.")
+    for group in rules.constraints.of(DifferentClusters):
+        if v in group.rows and u in group.rows:
+            rule = rules.rules[cast(Clause, group.about).rule]
+            name = "a rule" if rule.keyword == "apart" else f"the rule '{rule}'"
+            return Separation(rules.roster.index[u], (), f"{head} {name} keeps them apart.")
     routes = changes.route(v, u), changes.route(u, v)
     lines = [f"- {line}" for route in routes for line in route.text.split("\n")]
     return Separation(rules.roster.index[u], routes, "\n".join([head, *lines]))
