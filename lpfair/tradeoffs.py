@@ -7,7 +7,7 @@ __all__ = ['tradeoff']
 
 # %% ../nbs/45_tradeoffs.ipynb #11ffe459
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,8 @@ from .report.view import match, view_of
 def _better(fit: FairClustering, above: FairClustering) -> FairClustering:
     "The fit from a higher theta, if it is cheaper than `fit` and serves its request as well."
     theirs, ours = (faults(fit._problem, each.labels_) for each in (above, fit))
-    return above if above.cost_ < fit.cost_ and theirs <= ours else fit
+    cheaper = cast(float, above.cost_) < cast(float, fit.cost_)
+    return above if cheaper and theirs <= ours else fit
 
 
 def _line(fit: FairClustering, best: FairClustering) -> dict[str, Any]:

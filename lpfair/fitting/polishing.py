@@ -46,7 +46,7 @@ def recombined(problem: IFC, labels: Ints, runs: Sequence[Ints], clock: Clock) -
     "`labels`, or a better choice among the clusters of the `runs`. The centres are facilities."
     if len(labels) > MOST_VARIABLES:
         return labels
-    best, objective, costs = faults(problem, labels), problem.objective, []
+    best, objective, costs = faults(problem, labels), problem.objective, list[float]()
     answers = [answer(problem, x) for x in (labels, *runs) if faults(problem, x) == best]
     number: dict[tuple[int, bytes], int] = {}
     holding = np.empty((len(labels), len(answers)), np.int64)

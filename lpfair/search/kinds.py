@@ -8,7 +8,7 @@ __all__ = ['EXACT_CLUSTERS', 'Kinds', 'make_kinds', 'kind_of_profiles', 'find_ki
 
 # %% ../../nbs/search/14_kinds.ipynb #9702a739
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -30,7 +30,7 @@ class Kinds(NamedTuple):
     floor: Ints
 
 
-def make_kinds(kind: Ints, need: Floats | Ints) -> Kinds:
+def make_kinds(kind: Ints, need: Any) -> Kinds:
     "The rows by `kind`, with their mean `need` as its floor. Rows that need nobody are one kind."
     floor = np.rint(np.bincount(kind, need) / np.maximum(np.bincount(kind), 1)).astype(np.int64)
     kind = np.where(floor[kind] > 1, kind + 1, 0)
@@ -120,7 +120,7 @@ def _bound_flips(
 @fast_kernel
 def _open_popular(net: Network, costs: Floats, floor: int, price: Floats) -> None:
     "Open the cluster that most rows are nearest to, and others that would be half full."
-    (n, k), count = costs.shape, net.count
+    (n, k), count = costs.shape, net.held
     for c in range(k):
         count[c] = 0
     for v in range(n):
@@ -155,10 +155,10 @@ def assign(
             labels[first[i] : first[i + 1]],
             prices[i],
         )
-        opened, failed = False, 0 if floor[i] > 1 else tries
+        opened, failed = 0, 0 if floor[i] > 1 else tries
         for c in range(k):
             floors[c], price[c] = (floor[i], price[c]) if floor[i] > 1 else (0, 0.0)
-            opened |= price[c] >= 0
+            opened += price[c] >= 0
         if not opened:
             _open_popular(net, own, floor[i], price)
         cost = transport(net, own, floors, price, placed, np.inf)
@@ -205,7 +205,7 @@ def _branch(net: Network, costs: Floats, floor: int, labels: Ints, clock: Clock)
     while waiting and not clock.past():
         floors, price = waiting.pop()
         if (cost := transport(net, costs, floors, price, trial, least * (1 - 1e-12))) < least:
-            doubt = np.minimum(net.count, floor - net.count)
+            doubt = np.minimum(net.held, floor - net.held)
             if doubt.max() > 0:
                 chosen = np.arange(k) == doubt.argmax()
                 waiting += [

@@ -37,8 +37,8 @@ def _relocated(
     if donors and rng.random() < STARTS.borrow:
         donor = donors[rng.integers(len(donors))]
         saving = paid - objective.costs(donor.centres)[rows, donor.labels]
-        saving = np.bincount(donor.labels, np.abs(saving), k)
-        centre = donor.centres[(saving * rng.random(k)).argmax()]
+        novelty = np.bincount(donor.labels, np.abs(saving), k)
+        centre = donor.centres[(novelty * rng.random(k)).argmax()]
     else:
         row = (paid ** rng.choice(STARTS.powers) / rng.exponential(size=len(paid))).argmax()
         centre = seed_centres(objective.take(np.array([row])), 1, rng)[0]

@@ -18,7 +18,7 @@ class Network(NamedTuple):
     "Room for `transport` to work in."
 
     gaps: Floats  # (1 + blocks) × k × k: the cheapest move between clusters; overall, then by block
-    count: Ints  # the rows in each cluster
+    held: Ints  # the rows in each cluster
     distance: Floats  # of each cluster on the paths from one
     via: Ints  # the cluster before it
     settled: Ints  # whether its distance is final
@@ -63,7 +63,7 @@ def _move(net: Network, costs: Floats, labels: Ints, a: int, b: int) -> None:
     v = block * _block_size(costs)
     while labels[v] != a or costs[v, b] - costs[v, a] > gaps[0, a, b]:
         v += 1
-    labels[v], net.count[a], net.count[b] = b, net.count[a] - 1, net.count[b] + 1
+    labels[v], net.held[a], net.held[b] = b, net.held[a] - 1, net.held[b] + 1
     _scan(net, costs, labels, a, block, block)
     for c in range(costs.shape[1]):
         gaps[block + 1, b, c] = min(gaps[block + 1, b, c], costs[v, c] - costs[v, b])
@@ -81,7 +81,7 @@ def _reprice(net: Network, floors: Ints, price: Floats, root: int, sign: int) ->
         settled[a], total = 1, distance[a]
         if sign < 0:
             total += price[a]
-        if total < length and (sign < 0 or net.count[a] > floors[a]):
+        if total < length and (sign < 0 or net.held[a] > floors[a]):
             end, length = a, total
         nearest, least = -1, length
         for b in range(k):
@@ -97,7 +97,7 @@ def _reprice(net: Network, floors: Ints, price: Floats, root: int, sign: int) ->
     for c in range(k):
         if distance[c] < length:
             price[c] = max(0.0, price[c] + sign * (length - distance[c]))
-            rise += sign * (length - distance[c]) * (floors[c] - net.count[c])
+            rise += sign * (length - distance[c]) * (floors[c] - net.held[c])
     if sign < 0:
         price[end] = 0.0
     return end, rise
@@ -110,10 +110,10 @@ def transport(
     """The least cost at which each open cluster has its floor; infinite unless under `cutoff`.
 
     `costs` must be finite. `price` holds a first guess, and minus infinity for a closed cluster.
-    The answer is left in it, in `labels` and in `net.count`."""
+    The answer is left in it, in `labels` and in `net.held`."""
     (n, k), bound, wanted, scanned = costs.shape, 0.0, 0, False
     for c in range(k):
-        net.count[c] = 0
+        net.held[c] = 0
         if price[c] >= 0:
             bound, wanted = bound + floors[c] * price[c], wanted + floors[c]
     for v in range(n if wanted <= n else 0):
@@ -121,12 +121,12 @@ def transport(
         for c in range(k):
             best = c if costs[v, c] - price[c] < least else best
             least = min(least, costs[v, c] - price[c])
-        labels[v], net.count[best], bound = best, net.count[best] + 1, bound + least
+        labels[v], net.held[best], bound = best, net.held[best] + 1, bound + least
     if wanted > n or bound >= cutoff:
         return np.inf
     for turn in range(2 * k):
         root, sign = turn % k, 1 if turn < k else -1
-        while sign * (floors[root] - net.count[root]) > 0 and (
+        while sign * (floors[root] - net.held[root]) > 0 and (
             price[root] >= 0 if sign > 0 else price[root] > 0
         ):
             for c in range(0 if scanned else k):

@@ -160,11 +160,12 @@ class Annealer:
         `patience` is the share of the time for which weights let a primitive be broken, from and
         to. `until` is as for `sweep`. The weights of the tier `free` do not move."""
         state, n = self.state, len(self.state.labels)
-        length = max(COOLING.sweep * n, state.contents.weight.size // 4)
+        stretch = int(COOLING.slice / self.layout.slowness**2) + 1  # between looks at the clock
+        length = min(max(COOLING.sweep * n, state.contents.weight.size // 4), max(stretch, 1000))
         sweeps = max(COOLING.fewest_sweeps, int(proposals / length))
         rise = float(np.clip(COOLING.rises / sweeps, *COOLING.rise))
         pieces = max(
-            COOLING.recentrings if self.centres is not None else 4, sweeps * length // COOLING.slice
+            COOLING.recentrings if self.centres is not None else 4, sweeps * length // stretch
         )
         began, allowed = self.clock.elapsed, (self.clock.seconds or 0) * (share or 1)
         for piece in np.array_split(np.arange(sweeps) / sweeps, min(pieces, sweeps)):

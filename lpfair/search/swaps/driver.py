@@ -98,10 +98,10 @@ def _effort(problem: IFC, layout: Layout) -> float:
     n = problem.relation.n
     total = min(EFFORT.per_pair * n * n, EFFORT.per_row * n, EFFORT.most)
     if layout.ties is None:
-        total *= EFFORT.on_centres * (EFFORT.on_large if layout.large else 1)
+        total = min(total * (EFFORT.on_large if layout.large else 1), EFFORT.on_centres)
     elif not layout.ties.nnz:
         total *= EFFORT.on_large
-    return max(total, EFFORT.least) / n
+    return max(total, EFFORT.least) / n / layout.slowness
 
 
 def _lengths(layout: Layout, proposals: float, share: float) -> list[float]:
@@ -155,7 +155,7 @@ def search_by_swaps(
         runs = []
         for i, (layout, rows, clusters) in enumerate(parts):
             given = origin if len(parts) == 1 else None
-            latest = labels[rows] - clusters[0] if stage else given
+            latest = labels[rows] - clusters[0] if stage else None
             origins = given, latest if layout.large else None
             for j, length in enumerate(
                 _lengths(layout, _effort(problem, layout) * len(rows), share)

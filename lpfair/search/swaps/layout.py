@@ -82,6 +82,8 @@ class Layout:
         self.n_sites = k if self.table is None else self.table.shape[1]
         self.block, self.mate, self.pinned = _blocks(rules)
         self.kind, self.near, self.cheap = _kinds(rules), self._near(), self._cheap()
+        quotas = sum(len(tier.of(Quota)) for tier in rules.tiers)
+        self.slowness = max(1.0, quotas / EFFORT.lines)  # of a proposal
         self.terms = (
             make_contents(rules, self.n_sites),
             make_groups(rules),

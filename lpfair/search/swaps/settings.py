@@ -63,8 +63,9 @@ class Effort:
     per_row: float = 80_000.0  # but at most this for each row,
     most: float = 1.2e9  # and this in all
     least: float = 400_000.0
-    on_centres: float = 1.0  # the factor on that where rows pay for distance
-    on_large: float = 0.1  # and a further one where clusters are large
+    on_centres: float = 2e8  # the most in all, where rows pay for distance
+    on_large: float = 0.1  # the factor on that where clusters are large
+    lines: int = 200  # past this many quotas a proposal is slow, so there are fewer of them
     probe: float = 0.04  # the share for a first look, after which the prover may be asked
     runs: tuple[int, int] = (2, 16)  # fewest and most; more when each still gets
     run: float = 1500.0  # this many proposals for each pair of rows

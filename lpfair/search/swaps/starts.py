@@ -43,7 +43,7 @@ def clusters_of_parts(rules: Constraints) -> Ints:
     )
 
 # %% ../../../nbs/search/swaps/55_starts.ipynb #920bedd4
-SORTED_ROWS = 5000  # past this many
+SORTED_ROWS = 5000  # past this many, small clusters start as runs of nearby rows
 
 
 def _seat(layout: Layout, rows: Ints, seats: Ints, labels: Ints, rng: np.random.Generator) -> Ints:
@@ -58,7 +58,7 @@ def _seat(layout: Layout, rows: Ints, seats: Ints, labels: Ints, rng: np.random.
         heapq.heapreplace(free, (-seats[c], c))
     rows, counts = rows[sizes == 1], seats.clip(0)
     places = np.repeat(np.arange(len(seats)), counts)
-    if layout.points is not None and len(rows) > SORTED_ROWS:
+    if layout.points is not None and len(rows) > SORTED_ROWS and not layout.large:
         rows = rows[KDTree(layout.points[rows], leafsize=1).indices]
     else:
         turn = (np.arange(len(places)) - (np.cumsum(counts) - counts)[places] + 0.5) / counts[
