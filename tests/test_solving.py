@@ -5,6 +5,7 @@ import warnings
 import highspy
 import numpy as np
 import oracle
+import pandas as pd
 import pytest
 
 from lpfair import FairClustering, LpfairWarning, Rules
@@ -12,6 +13,7 @@ from lpfair.datasets import dozen
 from lpfair.fitting import methods
 from lpfair.paper import centres
 from lpfair.runtime.highs import cvxpy, run_highs
+from lpfair.search.settings import STARTS
 
 PEOPLE = dozen()
 SIMILAR = oracle.similar_matrix(oracle.encoded(PEOPLE[["work"]]), 0.5)
@@ -74,3 +76,29 @@ def test_the_gamma_that_the_warning_gives_makes_the_column_count():
     with pytest.warns(LpfairWarning, match=r"'work' has no effect.*At gamma = 0\.5 "):
         fit(gamma=0.2)
     assert fit(gamma=0.5).report_.similar_pairs == SIMILAR.sum() / (12 * 11)
+
+
+def test_too_many_clusters_without_a_rule_are_refused_at_once(monkeypatch):
+    monkeypatch.setattr(methods, "vanilla", None)  # which would be the first slow step
+    with pytest.raises(ValueError, match="40,000 rows in 10,000 clusters is too large"):
+        FairClustering(10_000).fit(np.arange(40_000.0)[:, None])
+
+
+def test_thousands_of_balanced_values_are_dealt_out_even_with_no_time():
+    value = pd.Series(np.arange(6000) // 2, dtype="category")
+    model = FairClustering(3, theta=0, rules=Rules(equal_sizes=True, balance=value), max_time=0)
+    labels = model.fit_predict(np.random.default_rng(0).normal(size=(6000, 2)))
+    assert (labels[::2] != labels[1::2]).all() and set(np.bincount(labels)) == {2000}
+
+
+def test_starts_that_end_far_apart_are_reported(monkeypatch):
+    rng = np.random.default_rng(0)
+    X, kind = rng.lognormal(0, 1.5, (400, 3)), rng.integers(30, size=400).astype(str)
+
+    def summary():
+        return FairClustering(12, gamma=0.5).fit(X, similarity_features=kind).report_.summary()
+
+    monkeypatch.setattr(STARTS, "disagreement", 1.0)
+    assert "n_init" not in summary()
+    monkeypatch.setattr(STARTS, "disagreement", 0.0)
+    assert "a higher n_init" in summary()
