@@ -24,7 +24,6 @@ from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
 from ..runtime.threads import in_workers
-from .kinds import kinds_or_components
 from .levels import Level, Levels, even_order
 from .refining import refine
 from .relaxation import Relaxation, relax
@@ -60,7 +59,7 @@ def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bo
     Components are a poor guide under rules or a demanding theta, when clusters cut them finely.
     Quotas' prices repay their time only on a large table, and do not settle beside floors."""
     level, order = levels.exact, levels.order
-    kinds, exact = kinds_or_components(level.needs)
+    kinds, exact = levels.kinds
     floors, rules = kinds.floor.max() > 1, level.rules
     if not exact:
         guides = floors and len(kinds.floor) > 1 and not (rules or is_demanding(levels.problem))

@@ -25,6 +25,7 @@ from ..rules.primitives import Quota
 from ..runtime.arrays import Floats, Ints
 from .blocks import Blocks, gathered, make_blocks, tie_matrix
 from .fairness import count_near
+from .kinds import Kinds, kinds_or_components
 from .needs import Needs, coarse_needs, exact_needs
 from .settings import ANNEALING, COARSENING, WORK
 
@@ -175,6 +176,11 @@ class Levels:
             return replace(self.exact, needs=needs)
         objective, rules = problem.objective.take(rows), rules_for(problem.constraints, rows)
         return Level(needs, objective, problem.k, self.exact.position[start:stop], False, rules)
+
+    @cached_property
+    def kinds(self) -> tuple[Kinds, bool]:
+        "The kinds of row, and `True`; or else the components, which stand in for them."
+        return kinds_or_components(self.exact.needs)
 
     @cached_property
     def faithful(self) -> bool:

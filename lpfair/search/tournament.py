@@ -101,7 +101,6 @@ class Entrants:
             self.least = self.most = float(whole.ties.power(2).sum() / n) ** 0.5 or 1.0
         self.budget = round_budget(levels)
         self.pool: list[Candidate] = []
-        self.parts: Kinds | None = None
         self.played, self.solved, self.spread = 0, False, 0.0
 
     def lead(self, relaxed: Relaxation, solves: bool) -> None:
@@ -112,7 +111,13 @@ class Entrants:
         )
         labels = best.labels[np.argsort(relaxed.kinds.order)]
         self.pool, self.solved = [candidate(levels.exact, labels, best.centres)], solves
-        self.parts = relaxed.kinds if levels.exact.rules is None else None
+
+    def enter(self, found: list[Candidate]) -> None:
+        "Make `found`, which cluster all the rows, the pool. Their best mixture leads it."
+        self.pool, level = sorted(found, key=lambda c: c.rank), self.levels.exact
+        valid = [c for c in self.pool if not c.broken]
+        if len(valid) > 1 and level.rules is None:
+            self.pool[0] = recombine(level, self.levels.kinds[0], valid)
 
     def share(self, level: Level, most: int, part: float = 1.0) -> tuple[int, int]:
         "How many runs on `level` that `part` of a budget allows, and how many sweeps each."
@@ -212,16 +217,13 @@ class Tournament(Entrants):
 
     def _finish(self) -> Rounds:
         "Anneal the relaxation's answer, and recombine the runs."
-        level, found = self.levels.exact, []
+        level, found = self.levels.exact, list[Candidate]()
         sweeps = self.share(level, len(STARTS.temperatures))[1]
         for _ in range(STARTS.finishes):
             best, unit = self.pool[0], self._unit()
             starts = (self._start(level, best, unit, t, sweeps) for t in STARTS.temperatures)
-            found += yield [(run, start._replace(reseed=False)) for start in starts]
-            found.sort(key=lambda c: c.rank)
-            if self.parts is not None and not found[1].broken:
-                found[0] = recombine(level, self.parts, [c for c in found if not c.broken])
-            self.pool = found
+            self.enter(found + (yield [(run, start._replace(reseed=False)) for start in starts]))
+            found = self.pool
             if self.clock.past(ANNEALING.hurry):
                 break
 
