@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from board import board
 from bounds import gaps
 from cluster import cluster
 from embeddings import embeddings
@@ -191,6 +192,7 @@ SECTIONS: dict[str, Callable[[], pd.DataFrame]] = {
     "generated_kinds": generated_kinds,
     "many_kinds": partial(_generated, [{"n": SIZES[-1], "shape": "200 kinds", "gamma": 0.5}]),
     "teams": teams,
+    "board": board,
     "sites": sites,
     "choices": choices,
     "small_groups": small_groups,

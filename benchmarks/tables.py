@@ -194,6 +194,13 @@ def teams(t: pd.DataFrame) -> str:
     )
 
 
+def board(t: pd.DataFrame) -> str:
+    """Milliseconds for a move."""
+    names = {"median": "Median ms", "worst": "Worst ms", "audit": "`audit`, ms"}
+    times = {title: (t[name], "{:.0f}") for name, title in names.items()}
+    return table({"Clusters": (t["k"], "{}")} | times)
+
+
 def sites(t: pd.DataFrame) -> str:
     """Costs over the published ones, for each size of case."""
     t = t.assign(cost=t["cost"] / t["best"], peer=t["peer cost"] / t["best"])

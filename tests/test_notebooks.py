@@ -84,3 +84,9 @@ def test_links_to_sections_in_jupyterlab(tmp_path):
                 })""",
                 arg=heading,
             )
+
+
+def test_no_stored_output_names_a_path_on_its_machine():
+    assert [
+        x.name for x in NOTEBOOKS if re.search(r"ipykernel_\d|site-packages/", x.read_text("utf-8"))
+    ] == []
