@@ -70,7 +70,7 @@ class Effort:
     runs: tuple[int, int] = (2, 16)  # fewest and most; more when each still gets
     run: float = 1500.0  # this many proposals for each pair of rows
     on_sites: float = 1.2e9  # where sites are chosen, runs are added up to this many proposals,
-    site_runs: int = 32  # and this many runs,
+    site_runs: int = 128  # and this many runs,
     site_run: float = 0.25  # each of this share of the usual length
     small: int = 10  # rows; clusters up to this size are searched by swaps whatever the rules
     large: int = 64  # and those past this size are large
