@@ -125,7 +125,8 @@ export class Cards {
     const { data, state, verdict, placement, picked, locked, options, column } = this.session;
     if (column !== this.#column) this.#showColumn();
     const query = folded(this.session.query.trim());
-    const faults = [...verdict.broken, ...verdict.unmet];
+    const broken = new Set(verdict.broken.map((fault) => fault.cluster));
+    const unmet = new Set(verdict.unmet.map((fault) => fault.cluster));
     const astray = new Set(
       verdict.broken.flatMap(({ cluster, check }) => (cluster < 0 ? check.primitive.rows : [])),
     );
@@ -147,7 +148,6 @@ export class Cards {
       );
       const named = sought.includes(query);
       const target = free && c !== state.labels[picked];
-      const here = faults.filter((fault) => fault.cluster === c);
       this.matches.push(...found);
       this.#fill(list, rows);
       for (const v of rows) {
@@ -172,11 +172,12 @@ export class Cards {
         column: true,
         target,
         safe: moves.has(c),
-        broken: here.some((fault) => !fault.wish),
-        unmet: here.length,
+        broken: broken.has(c),
+        unmet: unmet.has(c),
         gone: !(named || found.size || c === state.labels[picked]),
       };
       set(node, "class", classes(states));
+      node.style.setProperty("--cards", String(rows.length));
       set(size, "text", number(rows.length));
       set(summary, "text", makeUp(data.columns[column], this.#values, rows));
     }

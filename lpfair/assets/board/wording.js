@@ -3,13 +3,16 @@
 /** @import {Data, Noun} from "./data.js" */
 /** @import {Effect, Fault, Move, Verdict} from "./placement.js" */
 
+/** @type {Intl.NumberFormat[]} By significant digits. Making one is far slower than using it. */
+const formats = [new Intl.NumberFormat("en", { maximumFractionDigits: 0 })];
+
 /** @param {number} value @param {number} [digits] */
 export function number(value, digits = 6) {
   if (!Number.isFinite(value)) return "infinite";
   if (Math.abs(value) >= 1e15 || (value && Math.abs(value) < 1e-6)) return value.toPrecision(4);
   const whole = Math.abs(value) >= 10 ** (digits - 1);
-  const options = whole ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: digits };
-  return value.toLocaleString("en", options);
+  formats[digits] ??= new Intl.NumberFormat("en", { maximumSignificantDigits: digits });
+  return formats[whole ? 0 : digits].format(value);
 }
 
 /** @param {number} change */
