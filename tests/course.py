@@ -26,7 +26,7 @@ DAYS = np.array(["Mon", "Tue", "Wed", "Thu", "Fri"])
 class Outnumbered(Rule):
     """No cluster has more rows with `many` than with `few`, in numbers that no float can hold."""
 
-    keyword, HUGE = "outnumbered", 2**55
+    keyword = "outnumbered"
 
     def __init__(self, column, many, few):
         self.column, self.many, self.few = column, many, few
@@ -42,7 +42,8 @@ class Outnumbered(Rule):
 
     def primitives(self):
         rows = np.flatnonzero(self.signs)  # the last bit of a weight decides a tie
-        yield Quota(rows, self.signs[rows] * self.HUGE + (self.signs[rows] > 0), limit=1)
+        huge = 2**62 // len(self.signs)
+        yield Quota(rows, self.signs[rows] * huge + (self.signs[rows] > 0), limit=1)
 
     def __str__(self):
         return f"outnumbered {self.few}"
