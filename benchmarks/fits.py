@@ -7,15 +7,12 @@ import time
 import warnings
 from pathlib import Path
 
-import numpy as np
-
 from lpfair import FairClustering
 
 warnings.simplefilter("ignore")
 outcomes = []
 for X, Z, settings, seeds in pickle.loads(Path(sys.argv[1]).read_bytes()):
-    rows = np.arange(0, len(X), 1 + len(X) // 1500)
-    FairClustering(gamma=0.9).fit(X[rows], similarity_features=Z[rows])  # loads the kernels
+    FairClustering(**settings).fit(X, similarity_features=Z)  # loads the kernels
     for seed in seeds:
         began = time.perf_counter()
         model = FairClustering(**settings, random_state=seed).fit(X, similarity_features=Z)

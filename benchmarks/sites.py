@@ -70,7 +70,8 @@ def choices() -> pd.DataFrame:
         for rank, topic in reversed(list(enumerate(student.choices.split(), 1))):
             ranks[v, teams["topic"].eq(int(topic)) & teams["type"].isin(takes[student.type])] = rank
     least, most = teams["size_min"].to_numpy(), teams["size_max"].to_numpy()
-    at, seconds = serve(ranks, len(teams), Capacity(most, least))
+    for _ in range(2):  # the first may compile
+        at, seconds = serve(ranks, len(teams), Capacity(most, least))
     sizes = np.bincount(at, minlength=len(teams))
     fair = ((sizes == 0) | ((least <= sizes) & (sizes <= most))).all()
     cost = ranks[np.arange(len(at)), at].sum()
