@@ -34,7 +34,8 @@ class Starts:
     budget: float = 2.5  # in rounds of a tournament, if the relaxation is the problem itself,
     lead: float = 1.0  # and if annealing follows,
     temperatures: tuple[float, ...] = (0.3, 0.15)  # with a run from each of these,
-    finishes: int = 3  # in this many rounds
+    finishes: int = 3  # in this many rounds,
+    few_components: int = 10  # or until the runs agree, if so few leave little to recombine
     disagreement: float = 0.03  # first chains that end this far apart are reported
 
 

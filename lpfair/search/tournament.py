@@ -223,8 +223,8 @@ class Tournament(Entrants):
             best, unit = self.pool[0], self._unit()
             starts = (self._start(level, best, unit, t, sweeps) for t in STARTS.temperatures)
             self.enter(found + (yield [(run, start._replace(reseed=False)) for start in starts]))
-            found = self.pool
-            if self.clock.past(ANNEALING.hurry):
+            found, few = self.pool, len(self.levels.kinds[0].floor) <= STARTS.few_components
+            if (few and self.settled) or self.clock.past(ANNEALING.hurry):
                 break
 
     def _halve(self, sizes: list[int]) -> Rounds:
