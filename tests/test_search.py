@@ -74,6 +74,17 @@ def test_tiny_instances_reach_the_optimum(p, facilities):
     assert np.mean(hits) >= 0.95
 
 
+@pytest.mark.parametrize("seed", [1207, 1333, 1349, 1379])
+def test_tiny_instances_with_several_components_reach_the_optimum(seed):
+    rng = np.random.default_rng(seed)
+    X, Z = rng.normal(size=(8, 2)), rng.random((8, 2))
+    gamma, theta = rng.choice([0.4, 0.55, 0.7]), rng.choice([0.5, 1.0])
+    similar = oracle.similar_matrix(Z, gamma)
+    fair = oracle.fair_labelings(similar, oracle.required(similar, theta, 3), 3)
+    model = FairClustering(3, gamma=gamma, theta=theta, encode=False).fit(X, similarity_features=Z)
+    assert model.cost_ == pytest.approx(tiny_optimum(X, fair, 3, None))
+
+
 def test_k_means_is_returned_when_it_is_fair():
     _, X, Z = instance(0, 500)
     model = FairClustering(5, theta=0).fit(X, similarity_features=Z)

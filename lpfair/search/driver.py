@@ -57,7 +57,8 @@ def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bo
     """The relaxed problem, if it is a good guide, and whether it is the problem itself.
 
     Components are a poor guide under rules or a demanding theta, when clusters cut them finely.
-    Quotas' prices repay their time only on a large table, and do not settle beside floors."""
+    Quotas' prices repay their time only on a large table, and do not settle beside floors.
+    On a tiny table, a single move shifts the centres too far for Lloyd's steps to judge it."""
     level, order = levels.exact, levels.order
     kinds, exact = levels.kinds
     floors, rules = kinds.floor.max() > 1, level.rules
@@ -67,7 +68,7 @@ def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bo
         guides = not floors and len(order) > STARTS.sample
     else:
         guides = floors
-    if not (level.has_centres and guides):
+    if not (level.has_centres and guides) or len(order) <= EFFORT.tiny:
         return None, False
     paid = level.objective.costs(free.centres).min(axis=1)
     rank = free.labels[order] + paid / (2 * paid.max() or 1)
