@@ -15,6 +15,7 @@ demo: .venv/.library
 	$(BIN)/lpfair demo
 
 # Served from the top, so that links out of the paper's folder work.
+# In a container: make lab LAB_FLAGS="--allow-root --no-browser"
 lab: .venv/.notebooks
 	$(BIN)/jupyter lab --LabApp.default_url=/lab/tree/nbs/paper/00_overview.ipynb $(LAB_FLAGS)
 
