@@ -58,19 +58,23 @@ def tiny_optimum(X, fair, k, costs):
     return sum(((fair == c) @ costs).min(axis=1) for c in range(k)).min()
 
 
+def cost_and_optimum(rng, X, Z, k, p=2, facilities=None, **settings):
+    gamma, theta = rng.choice([0.4, 0.55, 0.7]), rng.choice([0.5, 1.0])
+    similar = oracle.similar_matrix(Z, gamma)
+    fair = oracle.fair_labelings(similar, oracle.required(similar, theta, k), k)
+    optimum = tiny_optimum(X, fair, k, cdist(X, X) ** p if facilities else None)
+    model = FairClustering(k, gamma=gamma, theta=theta, p=p, facilities=facilities, **settings)
+    return model.fit(X, similarity_features=Z).cost_, optimum
+
+
 @pytest.mark.parametrize(("p", "facilities"), [(2, None), (1, "rows"), (3, "rows")])
 def test_tiny_instances_reach_the_optimum(p, facilities):
     hits = []
     for seed in range(60):
         k = 2 + seed % 2
-        rng, X, Z = instance(seed, n=[11, 8][k - 2])
-        gamma, theta = rng.choice([0.4, 0.55, 0.7]), rng.choice([0.5, 1.0])
-        similar = oracle.similar_matrix(Z, gamma)
-        fair = oracle.fair_labelings(similar, oracle.required(similar, theta, k), k)
-        optimum = tiny_optimum(X, fair, k, cdist(X, X) ** p if facilities else None)
-        model = FairClustering(k, gamma=gamma, theta=theta, p=p, facilities=facilities)
-        assert model.fit(X, similarity_features=Z).cost_ >= optimum * (1 - 1e-9)
-        hits.append(model.cost_ <= optimum * (1 + 1e-9))
+        cost, optimum = cost_and_optimum(*instance(seed, n=[11, 8][k - 2]), k, p, facilities)
+        assert cost >= optimum * (1 - 1e-9)
+        hits.append(cost <= optimum * (1 + 1e-9))
     assert np.mean(hits) >= 0.95
 
 
@@ -78,11 +82,8 @@ def test_tiny_instances_reach_the_optimum(p, facilities):
 def test_tiny_instances_with_several_components_reach_the_optimum(seed):
     rng = np.random.default_rng(seed)
     X, Z = rng.normal(size=(8, 2)), rng.random((8, 2))
-    gamma, theta = rng.choice([0.4, 0.55, 0.7]), rng.choice([0.5, 1.0])
-    similar = oracle.similar_matrix(Z, gamma)
-    fair = oracle.fair_labelings(similar, oracle.required(similar, theta, 3), 3)
-    model = FairClustering(3, gamma=gamma, theta=theta, encode=False).fit(X, similarity_features=Z)
-    assert model.cost_ == pytest.approx(tiny_optimum(X, fair, 3, None))
+    cost, optimum = cost_and_optimum(rng, X, Z, 3, encode=False)
+    assert cost == pytest.approx(optimum)
 
 
 def test_k_means_is_returned_when_it_is_fair():
