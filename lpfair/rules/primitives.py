@@ -79,20 +79,22 @@ def unknown(primitive: Any) -> TypeError:
     return TypeError(f"This solver does not know the primitive {primitive!r:.200}")
 
 # %% ../../nbs/rules/05_primitives.ipynb #5f6d0c05
-def _require_exact(quota: Quota, n: int) -> None:
-    adds = np.broadcast_to(quota.weights, len(quota.rows)).astype(float)
-    if (adds % 1).any() or quota.per_row % 1 or np.any(np.mod(quota.limit, 1)):
+def _exact_adds(quota: Quota, n: int) -> Any:
+    "What each of the quota's rows adds to its cluster. It is an error if sums would not be exact."
+    weights, per_row = np.broadcast_to(quota.weights, len(quota.rows)), quota.per_row
+    numbers = map(np.asarray, (weights, per_row, quota.limit))
+    if any(x.dtype.kind != "i" and np.any(x % 1) for x in numbers):
         raise ValueError("A Quota's weights, per_row and limit must be whole numbers")
-    if np.abs(adds + quota.per_row).sum() + abs(float(quota.per_row)) * (n - len(adds)) >= 2**63:
+    if np.abs(weights + float(per_row)).sum() + abs(float(per_row)) * (n - len(weights)) >= 2**63:
         raise ValueError("A Quota's weights must add up to less than 2**63: use a coarser unit")
+    return weights + per_row
 
 
 def can_fail(primitive: Primitive, n: int, k: int, room: int) -> bool:
     "Whether `n` rows in `k` clusters or sites, at most `room` to a cluster, could break it."
     match primitive:
-        case Quota(rows, weights, per_row, limit, or_none):
-            _require_exact(primitive, n)
-            adds = np.sort(np.broadcast_to(weights, len(rows)) + per_row)[::-1][:room]
+        case Quota(rows, _, per_row, limit, or_none):
+            adds = np.sort(_exact_adds(primitive, n))[::-1][:room]
             most = adds[adds > 0].sum() + max(per_row, 0) * min(n - len(rows), room)
             if or_none and not most:
                 return bool(len(rows) and adds[0] > np.min(limit))
