@@ -66,6 +66,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "tournament": ("search.tournament",),
     "web": ("search.needs",),
     "report.explaining": ("report.explanation",),
+    "rules.grammar": ("tables.grammar",),
     "core": (),
     "core.constraints": ("rules.migration",),
     "core.encoding": ("tables.encoding",),

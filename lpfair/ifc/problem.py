@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ..goals.primitives import CENTRES, Cost
 from .objective import FreeCentres, Objective
 from .relation import Relation
 from ..rules.constraints import Constraints
@@ -43,6 +44,12 @@ class IFC:
     required: Ints
     k: int
     constraints: Constraints | None = None
+    costs: tuple[Cost, ...] = (CENTRES,)
+
+    @property
+    def by_centres(self) -> bool:
+        "Whether all that is minimised is the cost of `objective`."
+        return len(self.costs) == 1 and self.costs[0].terms == {"centres"}
 
     def assignment(self, centres: Any) -> IFA:
         "What is left to decide once the `centres` are fixed."

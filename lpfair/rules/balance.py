@@ -17,11 +17,11 @@ from pandas.api import types
 from ..errors import as_fraction, check_number, counted, warn
 from .columns import ColumnRule, blank, point_out_doubts, shown
 from .constraints import incidence
-from .grammar import Phrase, word
 from .primitives import Quota
 from .protocol import Lookup, Placement, Violation
 from .roster import span
 from ..runtime.arrays import Ints
+from ..tables.grammar import Phrase, word
 
 # %% ../../nbs/rules/32_balance.ipynb #4fc49c1c
 MOST_UNCUT = 10  # distinct numbers that a column may have and not be cut into quartiles

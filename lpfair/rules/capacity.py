@@ -15,12 +15,12 @@ from pandas.api import types
 
 from ..errors import check_number, counted, listing
 from .columns import Amounts, ColumnRule, read_numbers
-from .grammar import Phrase, line, number, spelt, split, word
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import span
 from .sizes import for_each
 from ..tables.alignment import is_default
+from ..tables.grammar import Phrase, line, number, spelt, split, word
 
 # %% ../../nbs/rules/56_capacity.ipynb #d94b42f4
 def _limits(name: str, limits: Any) -> Any:

@@ -20,12 +20,12 @@ from pandas.api import types
 
 from ..errors import as_fraction, check_number, listing, warn
 from ..io.answers import listing_cell
-from .grammar import Phrase, line, spelt, word
 from .protocol import Lookup, Rule
 from .roster import Roster
 from ..runtime.arrays import Ints
 from ..tables.cells import as_numbers, refuse, settled
 from ..tables.dataframes import as_pandas
+from ..tables.grammar import Phrase, line, spelt, word
 
 # %% ../../nbs/rules/25_columns.ipynb #ac2c1e08
 class ColumnRule(Rule):

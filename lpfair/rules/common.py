@@ -16,9 +16,9 @@ import pandas as pd
 from ..errors import check_count, counted, warn
 from .columns import ColumnRule, read_values, shown
 from .constraints import flatten
-from .grammar import Phrase, word
 from .primitives import SharedOptions
 from .protocol import Figure, Lookup, Placement, Violation
+from ..tables.grammar import Phrase, word
 
 # %% ../../nbs/rules/54_common.ipynb #a1c1fb25
 _NO_ANSWER = r"none( of .*)?|nothing|never|neither|n/a|not (available|applicable)"

@@ -18,6 +18,7 @@ from scipy import sparse
 from lpfair.rules.primitives import (
     NO_ROWS,
     DifferentClusters,
+    JointQuota,
     OnlyClusters,
     Primitive,
     Quota,
@@ -59,7 +60,7 @@ def quota_weights(quotas: Sequence[Quota], n: int) -> sparse.csr_array:
 
 def by_site(primitive: Primitive) -> bool:
     "Whether `primitive` depends on which facility a cluster is at."
-    return isinstance(primitive, Quota | OnlyClusters) and primitive.by_site
+    return isinstance(primitive, Quota | OnlyClusters | JointQuota) and primitive.by_site
 
 # %% ../../nbs/rules/10_constraints.ipynb #ec578733
 @dataclass(frozen=True, eq=False)
@@ -140,6 +141,8 @@ class Constraints:
     def parts(self) -> Ints:
         "A number for each row, such that rows with different ones never meet; -1 if it may vary."
         parts = np.zeros(self.n, np.int64)
+        if any(tier.of(JointQuota) for tier in self.tiers):
+            return parts  # it ties clusters to each other
         for shared in self.of(SharedOptions):
             if (shared.accepts.sum(axis=1) == 1).all():
                 option = np.full(self.n, -1)
@@ -154,8 +157,8 @@ class Constraints:
         "A number for each cluster, shared by those that no rule or wish tells apart."
         roles = np.zeros(self.k, np.int64) if self.sites is None else np.arange(self.k)
         for p in (p for tier in self.tiers for p in tier.primitives if not by_site(p)):
-            if roles.max() < self.k - 1 and isinstance(p, OnlyClusters):
-                roles[p.allowed] += self.k
+            if roles.max() < self.k - 1 and isinstance(p, OnlyClusters | JointQuota):
+                roles[p.allowed if isinstance(p, OnlyClusters) else p.places] += self.k
                 roles = np.unique(roles, return_inverse=True)[1]
             elif isinstance(p, Quota) and np.ptp(p.limit):
                 roles = np.unique(np.c_[roles, p.limit], axis=0, return_inverse=True)[1].ravel()
@@ -213,7 +216,7 @@ class Constraints:
             held = here.sum(axis=1)
             few = (here @ shared.accepts == held[:, None]).sum(axis=1) < shared.least
             found += [(shared, c) for c in np.flatnonzero(few & (held > 0)).tolist()]
-        return found
+        return found + [(q, -1) for q in self.of(JointQuota) if q.load(labels) > q.limit]
 
     @cached_property
     def _quotas(self) -> tuple[list[Quota], sparse.csr_array]:
@@ -237,6 +240,9 @@ def _on_clusters(primitive: Primitive, chosen: Ints) -> Primitive:
     if isinstance(primitive, OnlyClusters):
         allowed = np.flatnonzero(np.isin(chosen, primitive.allowed))
         return primitive._replace(allowed=allowed, by_site=False)
+    if isinstance(primitive, JointQuota):
+        places = np.flatnonzero(np.isin(chosen, primitive.places))
+        return primitive._replace(places=places, by_site=False)
     return primitive
 
 
@@ -254,6 +260,9 @@ def _on_rows(primitive: Primitive, where: Ints) -> Primitive | None:
             return primitive._replace(row=int(rows[0])) if kept[0] else None
         case SharedOptions(accepts=accepts):
             return primitive._replace(rows=rows[kept], accepts=accepts[kept])
+        case JointQuota(weights=weights):
+            order = np.argsort(where)[(where < 0).sum() :]
+            return primitive._replace(weights=weights[order] if np.ndim(weights) else weights)
     raise unknown(primitive)
 
 

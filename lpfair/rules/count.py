@@ -13,12 +13,12 @@ import numpy as np
 
 from ..errors import counted
 from .columns import SEVERAL, ColumnRule, check_range, read_values, shown
-from .grammar import Phrase
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import span
 from .sizes import as_sizes
 from .together import in_order
+from ..tables.grammar import Phrase
 
 # %% ../../nbs/rules/42_count.ipynb #2466c750
 class Count(ColumnRule):

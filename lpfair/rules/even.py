@@ -13,9 +13,9 @@ import numpy as np
 
 from ..errors import check_number
 from .columns import Amounts, ColumnRule, read_numbers
-from .grammar import Phrase, word
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
+from ..tables.grammar import Phrase, word
 
 # %% ../../nbs/rules/46_even.ipynb #8200607f
 class Even(ColumnRule):

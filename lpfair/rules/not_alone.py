@@ -13,10 +13,10 @@ import numpy as np
 
 from ..errors import check_count, counted
 from .columns import SEVERAL, ColumnRule, read_values, shown
-from .grammar import Phrase
 from .primitives import Quota
 from .protocol import Lookup, Placement, Violation
 from .together import in_order
+from ..tables.grammar import Phrase
 
 # %% ../../nbs/rules/40_not_alone.ipynb #32535cf1
 class NotAlone(ColumnRule):

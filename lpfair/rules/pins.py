@@ -15,13 +15,13 @@ from pandas.api import types
 
 from ..errors import listing
 from .columns import blank
-from .grammar import Phrase, line, spelt, split, word
 from .primitives import OnlyClusters
 from .protocol import Lookup, Placement, Rule, Violation
 from .roster import cluster_codes
 from ..runtime.arrays import Ints
 from ..tables.alignment import aligned, is_default
 from ..tables.dataframes import as_pandas, check_same_rows
+from ..tables.grammar import Phrase, line, spelt, split, word
 
 # %% ../../nbs/rules/38_pins.ipynb #98ea950b
 class Pins(Rule):

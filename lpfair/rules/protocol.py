@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 
 from ..errors import counted, listing
-from .grammar import Phrase
 from .primitives import Primitive
 from .roster import Roster
 from ..runtime.arrays import Ints
+from ..tables.grammar import Phrase
 
 # %% ../../nbs/rules/20_protocol.ipynb #1e63fbe7
 Lookup = Callable[[Any], pd.Series]  # from a column's name, or its values, to a cell for each row

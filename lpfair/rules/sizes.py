@@ -15,10 +15,10 @@ import pandas as pd
 from pandas.api import types
 
 from ..errors import check_count, counted, listing
-from .grammar import Phrase, line, number, split
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Rule, Violation
 from .roster import cluster_codes, span
+from ..tables.grammar import Phrase, line, number, split
 
 # %% ../../nbs/rules/30_sizes.ipynb #753145db
 def as_sizes(name: str, sizes: Any) -> Any:

@@ -16,11 +16,11 @@ from pandas.api import types
 
 from ..errors import listing
 from .constraints import flatten
-from .grammar import Phrase, line, spelt, split, word
 from .primitives import Primitive, SameCluster
 from .protocol import Lookup, Placement, Rule, Violation
 from ..runtime.arrays import Ints
 from ..tables.dataframes import as_pandas
+from ..tables.grammar import Phrase, line, spelt, split, word
 
 # %% ../../nbs/rules/34_together.ipynb #385443f5
 def in_order(items: Iterable[Any]) -> tuple[Any, ...]:

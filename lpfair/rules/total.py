@@ -12,10 +12,10 @@ from typing import Any, Self
 import numpy as np
 
 from .columns import Amounts, ColumnRule, check_range, read_numbers
-from .grammar import Phrase, word
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import span
+from ..tables.grammar import Phrase, word
 
 # %% ../../nbs/rules/44_total.ipynb #f08d4e48
 class Total(ColumnRule):
