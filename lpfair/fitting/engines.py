@@ -134,7 +134,9 @@ class Engines:
             origin = start.centres[start.labels] if fixed else start.labels if large else None
         runs: list[Ints] = []
         options = {"origin": origin, "n_init": self.n_init, "fallback": fallback, "seen": runs}
-        labels = search_by_swaps(posed, start, self.seed, clock, self.n_jobs, progress, **options)
+        labels = search_by_swaps(posed, start, self.seed, clock, self.n_jobs, progress, **options)[
+            0
+        ]
         if _is_sited(problem) and not clock.past():
             if fixed:
                 labels = reassigned(posed, labels, clock)
@@ -147,5 +149,5 @@ class Engines:
         posed = _at_sites(problem)
         soft, start = _softened(posed), self._start(problem, posed)
         options: dict[str, Any] = {"origin": near, "need_tier": 3, "rank": _closeness}
-        found = search_by_swaps(soft, start, self.seed, clock, self.n_jobs, **options)
+        found = search_by_swaps(soft, start, self.seed, clock, self.n_jobs, **options).labels
         return min(found, near, key=lambda labels: _closeness(soft, labels))
