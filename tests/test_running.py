@@ -36,7 +36,7 @@ def test_a_dask_cluster_gives_the_same_labels():
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         with joblib.parallel_config(backend="dask"):
             assert labels(1500) == alone
-        assert all(client.run(lambda: "lpfair.search.sweeps" in sys.modules).values())
+        assert all(client.run(lambda: "lpfair.search.annealing.sweeps" in sys.modules).values())
         assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 2
 
 
@@ -53,8 +53,8 @@ def test_progress_goes_to_stderr_on_request(capsys):
 ENDLESS = """
 import signal, numpy as np
 from lpfair import FairClustering
-from lpfair.search.annealing import Annealer
-from lpfair.search.tournament import Tournament
+from lpfair.search.annealing.annealer import Annealer
+from lpfair.search.annealing.tournament import Tournament
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 X, Z = np.random.default_rng(0).normal(size=(2, 300, 2))
 model = FairClustering(gamma=0.85, n_jobs=2).fit(X, similarity_features=X + Z)

@@ -22,8 +22,8 @@ from ..rules.primitives import DifferentClusters, Quota, SameCluster
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
+from ..search.annealing.quotas import is_plain
 from ..search.driver import search
-from ..search.quotas import is_plain
 from ..search.swaps.driver import search_by_swaps
 from ..search.swaps.settings import EFFORT
 

@@ -26,7 +26,7 @@ from ..proofs.exact import EXACT_LIMIT
 from ..rules.roster import Roster
 from ..rules.rulebook import Rulebook, as_frame
 from ..runtime.clock import Clock
-from ..search.kinds import EXACT_CLUSTERS
+from ..search.assignment.classes import EXACT_CLUSTERS
 
 # %% ../../nbs/fitting/40_verification.ipynb #bd3cc436
 def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> Any:

@@ -25,7 +25,7 @@ from ..paper.lp import Size, check_size, model_size
 from ..runtime.arrays import Floats, Ints
 from ..runtime.clock import Clock
 from ..runtime.highs import SolverFailure, cvxpy, run_highs
-from ..search.kinds import EXACT_CLUSTERS, Kinds, fair_assignment, find_kinds
+from ..search.assignment.classes import EXACT_CLUSTERS, Classes, fair_assignment, find_classes
 from ..search.rescue import merge
 
 # %% ../../nbs/proofs/50_exact.ipynb #972f7b6b
@@ -114,12 +114,12 @@ def _branch(ifa: IFA, costs: Floats, k: int, deadline: float) -> Branched:
     return run_branching(*integer_model(ifa, costs, k), deadline)
 
 # %% ../../nbs/proofs/50_exact.ipynb #d292ce37
-def exact_kinds(problem: IFC, n_columns: int) -> Kinds | None:
+def exact_kinds(problem: IFC, n_columns: int) -> Classes | None:
     "The kinds of `problem`, if it has them and `n_columns` centres are few enough to solve by."
-    return find_kinds(problem.relation, problem.required) if n_columns <= EXACT_CLUSTERS else None
+    return find_classes(problem.relation, problem.required) if n_columns <= EXACT_CLUSTERS else None
 
 
-def _branch_by_kinds(kinds: Kinds, costs: Floats, k: int, deadline: float) -> Branched:
+def _branch_by_kinds(kinds: Classes, costs: Floats, k: int, deadline: float) -> Branched:
     clock, labels, least = Clock(max(0.0, deadline - time.monotonic())), None, np.inf
     floors = {}
     for choice in combinations(range(costs.shape[1]), min(k, costs.shape[1])):
@@ -138,7 +138,7 @@ def _branch_by_kinds(kinds: Kinds, costs: Floats, k: int, deadline: float) -> Br
 
 
 def improve_assignment(
-    ifa: IFA, k: int, labels: Ints, deadline: float, kinds: Kinds | None = None
+    ifa: IFA, k: int, labels: Ints, deadline: float, kinds: Classes | None = None
 ) -> tuple[Proven, str]:
     "`improve` for fair `labels` in at most `k` columns: by the `kinds`, if given, or by HiGHS."
     nearest, rows = ifa.costs.min(axis=1), np.arange(len(labels))

@@ -24,13 +24,13 @@ from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
 from ..runtime.threads import in_workers
-from .levels import Level, Levels, even_order
-from .refining import refine
-from .relaxation import Relaxation, relax
+from .annealing.levels import Level, Levels, even_order
+from .annealing.refining import refine
+from .annealing.starts import Candidate, quench
+from .annealing.tournament import Job, Tournament, candidate, is_demanding
+from .assignment.relaxation import Relaxation, relax
 from .rescue import rescue
 from .settings import COARSENING, EFFORT, STARTS
-from .starts import Candidate, quench
-from .tournament import Job, Tournament, candidate, is_demanding
 
 # %% ../../nbs/search/00_driver.ipynb #2ce7e979
 Fallback = Callable[[Ints], Ints | None]
