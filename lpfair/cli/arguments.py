@@ -13,7 +13,7 @@ from argparse import ArgumentParser, Namespace
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from .flags import RULE_FLAGS, TEXT_FLAGS
+from .flags import PREFERENCE_FLAGS, RULE_FLAGS, TEXT_FLAGS
 from .parsers import parsers
 from ..experiments.reproduce import EXPERIMENTS
 
@@ -25,15 +25,15 @@ _NEEDS = {
     "--corrections": (*_BY_CHOICE, "--together", "--apart", "--choices"),
     "--demand": ("--sites",),
     "--choices": ("--sites", "--names"),
+    "--into": ("--output", "--board"),
     **dict.fromkeys(_BY_COLUMNS, ("--similar", "--on")),
     "--mutual": _BY_CHOICE,
     "--graph-columns": ("--graph",),
     "--cap-required": ("--min-similar",),
     "--tolerance": ("--balance",),
-    "--weight": ("--on", "--choices"),
     "--with": ("--explain",),
     "--no-individuals": ("--report",),
-    **dict.fromkeys(("--title", "--words"), ("--report", "--board", "--lists")),
+    "--title": ("--report", "--board", "--lists"),
 }
 _REPLACES = {
     "--graph": ("--similar", *_BY_COLUMNS),
@@ -41,7 +41,8 @@ _REPLACES = {
     "--min-similar": ("--theta",),
     "--sizes": ("--equal-sizes", "--min-size", "--max-size"),
     "--size": ("--sizes", "--min-size", "--max-size"),
-    "--choices": ("--on",),
+    "--choices": ("--costs", "--scores"),
+    "--costs": ("--scores",),
     "--sites": ("--names",),
 }
 DEFAULT_K = 5
@@ -66,8 +67,7 @@ def _mismatches(args: Namespace) -> Iterator[str]:
             yield f"{flag} takes the place of {rivals[0]}; give only one"
     for flag, others in _NEEDS.items():
         if given(args, flag) and not given(args, *others):
-            usable = [other for other in others if other != "--on" or args.command == "cluster"]
-            yield f"{flag} needs {' or '.join(usable)}"
+            yield f"{flag} needs {' or '.join(others)}"
     for flag, listed in {"--names": args.names, "--sizes": args.sizes}.items():
         if listed and len(listed) != args.clusters and not is_pattern(listed):
             yield f"{flag} lists {len(listed)} for {args.clusters} clusters"
@@ -95,6 +95,7 @@ def outputs(args: Namespace) -> list[str]:
 def _conflicts(args: Namespace) -> Iterator[str]:
     sourced = bool(given(args, "--on", "--similar", *_BY_CHOICE))
     uncentred = args.command == "cluster" and not args.on and (sourced or args.ruled)
+    preferred = given(args, *PREFERENCE_FLAGS)
     problems = {
         "--similar-share is for --gamma auto": args.similar_share is not None
         and args.gamma not in (None, "auto"),
@@ -109,6 +110,11 @@ def _conflicts(args: Namespace) -> Iterator[str]:
         "--words takes two words, as in pupils,classes": args.words is not None
         and not re.fullmatch(r"(\s*[^\s,/][^,]*),(\s*[^\s,/][^,]*)", args.words),
         "-o needs a file name": args.output == "",
+        "--into needs a column": args.into is not None and not args.into.strip(),
+        "--weight needs --on, --choices, --costs or --scores": args.weight
+        and not given(args, "--on", "--sites", *PREFERENCE_FLAGS),
+        f"{''.join(preferred[:1])} takes the place of --on; give only one, or say how they "
+        'combine, as in --goal "choices + distance"': preferred and args.on and not args.goal,
         "--sites and --graph need a file name": "" in (args.sites, args.graph),
         "--demand, --pin and --weight need a column": "" in (args.demand, args.pin, args.weight),
         "--corrections needs the name of a CSV or xlsx file": any(

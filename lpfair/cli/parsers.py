@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from lpfair.cli.flags import (
     cost_flags,
+    goal_flags,
     reading_flags,
     requirement_flags,
     result_flags,
@@ -64,12 +65,18 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message.removeprefix('argument ')}. See `{self.prog} --help`")
 
 # %% ../../nbs/cli/30_parsers.ipynb #c205def1
+_ON = {
+    "audit": "the columns that were clustered, for the cost",
+    "repair": "the columns that were clustered: they decide where newcomers go, and who moves",
+}
+
+
 def _table_command(
     commands: Any, name: str, usages: list[str], k: str, **texts: str
 ) -> argparse.ArgumentParser:
     usage = "\n   or: ".join(f"lpfair {name} FILE {usage} [flags]" for usage in usages)
     parser: argparse.ArgumentParser = commands.add_parser(name, usage=usage, **texts)
-    parser.set_defaults(on=[], labels=None, weight=None, closest=False, method="auto")
+    parser.set_defaults(labels=None, closest=False, method="auto", rounds=None)
     group = parser.add_argument_group(f"what to {name}")
     add = group.add_argument
     add("file", metavar="FILE", help="CSV, xlsx, xls, ods or Parquet (needs pyarrow); - for stdin")
@@ -78,6 +85,7 @@ def _table_command(
     else:
         about = "the column that holds each row's cluster, as a number or a name"
         add("--labels", required=True, metavar="COLUMN", help=about)
+        add_list(group, "--on", _ON[name])
     add("-k", "--clusters", type=number(int, 1), metavar="K", help=k)
     add(
         "--id",
@@ -86,7 +94,7 @@ def _table_command(
         metavar="COLUMN",
         help='the column that holds each row\'s name or id; or several to join, as in "First,Last"',
     )
-    similarity_flags(parser, " (default: the --on columns)" * (name == "cluster"))
+    similarity_flags(parser, " (default: the --on columns)")
     requirement_flags(parser)
     return parser
 
@@ -115,6 +123,15 @@ def _cluster(commands: Any) -> None:
         description=CLUSTER,
         epilog=RULES + CLUSTER_EXAMPLES + NOTES,
     )
+    goal_flags(
+        parser, "What is made small, after fairness, the rules and the wishes."
+    ).add_argument(
+        "--rounds",
+        type=number(int, 1),
+        metavar="N",
+        help="group the same rows N times, with as few repeat meetings as can be. Every round is "
+        "fair and keeps the rules. -o adds round_1, round_2 and so on",
+    )
     _rules_to_keep(parser)
     result_flags(parser, "cluster, similar_in_cluster, required and fair")
     reading_flags(parser)
@@ -141,10 +158,12 @@ def _audit(commands: Any) -> None:
         description=AUDIT,
         epilog=RULES + AUDIT_EXAMPLES + NOTES,
     )
+    goal_flags(parser, "Each is scored.")
     rule_flags(parser, "Each gets a verdict: kept or broken.")
     site_flags(parser)
     result_flags(parser, "similar_in_cluster, required and fair")
     reading_flags(parser)
+    cost_flags(parser)
 
 
 def _repair(commands: Any) -> None:
@@ -157,9 +176,11 @@ def _repair(commands: Any) -> None:
         description=REPAIR,
         epilog=RULES + REPAIR_EXAMPLES + NOTES,
     )
+    goal_flags(parser, "They choose among the repairs that move equally few rows.")
     _rules_to_keep(parser)
     result_flags(parser, "cluster, moved, similar_in_cluster, required and fair")
     reading_flags(parser)
+    cost_flags(parser)
     search_flags(parser)
 
 # %% ../../nbs/cli/30_parsers.ipynb #6846dadf
