@@ -21,6 +21,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from .wording import noun, setting
+
 # %% ../nbs/75_errors.ipynb #b0e6a3e0
 class _Deferred:
     "An attribute that may be set to a function, which is called when it is first read."
@@ -128,9 +130,9 @@ def listing(
     return ", ".join(words)
 
 
-def counted(count: int, noun: str = "row") -> str:
-    "`count` with its `noun`, in the plural unless it is one."
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
+def counted(count: int, thing: str = "row") -> str:
+    "`count` with the caller's word for `thing`, in the plural unless it is one."
+    return noun(thing).counted(count)
 
 # %% ../nbs/75_errors.ipynb #9fc5e81f
 def check_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
@@ -138,7 +140,7 @@ def check_number(name: str, value: Any, low: float, high: float = math.inf) -> f
     real = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not (real and math.isfinite(value) and low <= value <= high):
         span = f"of at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
-        raise ValueError(f"{name} must be a number {span}, got {value!r}")
+        raise ValueError(f"{setting(name)} must be a number {span}, got {value!r}")
     return float(value)
 
 
@@ -152,7 +154,7 @@ def as_fraction(number: Any) -> Fraction:
 def check_count(name: str, value: Any, low: int = 1) -> int:
     "`value` as a whole number of at least `low`."
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < low:
-        raise ValueError(f"{name} must be a whole number of at least {low}, got {value!r}")
+        raise ValueError(f"{setting(name)} must be a whole number of at least {low}, got {value!r}")
     return int(value)
 
 
@@ -168,7 +170,7 @@ def read_seed(random_state: Any) -> int:
 def check_choice(name: str, value: Any, choices: Sequence[Any]) -> None:
     "Refuse a `value` that is not among `choices`."
     if not (isinstance(value, Hashable) and value in choices):
-        raise ValueError(f"{name} must be one of {listing(choices)}, got {value!r}")
+        raise ValueError(f"{setting(name)} must be one of {listing(choices)}, got {value!r}")
 
 
 def check_effort(max_time: Any, n_jobs: Any, n_init: Any) -> None:
@@ -176,9 +178,9 @@ def check_effort(max_time: Any, n_jobs: Any, n_init: Any) -> None:
     if max_time is not None:
         check_number("max_time", max_time, 0)
     if n_jobs is not None and not (isinstance(n_jobs, int | np.integer) and n_jobs):
-        raise ValueError(f"n_jobs must be a whole number other than 0, got {n_jobs!r}")
+        raise ValueError(f"{setting('n_jobs')} must be a whole number other than 0, got {n_jobs!r}")
     if not (isinstance(n_init, str) and n_init == "auto"):
-        check_count("n_init, unless 'auto',", n_init)
+        check_count(f"{setting('n_init')}, unless 'auto',", n_init)
 
 
 def check_columns(names: Iterable[Hashable], known: Iterable[Hashable]) -> None:

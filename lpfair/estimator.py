@@ -37,6 +37,7 @@ from .runtime.warning_filters import keeps_filters
 from .tables.alignment import is_labelled
 from .tables.dataframes import as_names
 from .tables.samples import is_empty, read_weights
+from .wording import nouns
 
 # %% ../nbs/10_estimator.ipynb #542445b2
 class FairClustering(
@@ -268,9 +269,9 @@ class FairClustering(
         may_close = rules and (rules.constraints.by_site or rules.by_capacity)
         if report.n_clusters < request.k and not may_close:
             warn(
-                f"Only {report.n_clusters} of the {request.k} clusters are used: no cheaper "
-                "clustering with more was found. Too few distinct rows, or a demanding "
-                "requirement, can cause that"
+                f"Only {report.n_clusters} of the {request.k} {nouns.clusters} are used: no "
+                f"cheaper clustering with more was found. Too few distinct {nouns.rows}, or a "
+                "demanding requirement, can cause that"
             )
 
         found = solved.found

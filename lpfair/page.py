@@ -25,6 +25,7 @@ from .report.template import render
 from .report.view import View, view_of
 
 _all_ = ["MOST_CLUSTERS", "MOST_ROWS"]
+from .wording import speaking
 
 # %% ../nbs/55_page.ipynb #de92f327
 def _pictures(view: View, has_similar: bool) -> dict[str, str]:
@@ -61,7 +62,7 @@ def _repair(view: View, individuals: bool) -> tuple[pd.DataFrame | None, str]:
             mended = mend(labels, view.relation, required, report.rules, max_time=_REPAIR_SECONDS)
     except InfeasibleError as error:
         verdict = "No repair is possible." if error.proven else "No repair was found."
-        return None, f"{verdict} {view.reworded(str(error))}" if individuals else verdict
+        return None, f"{verdict} {error}" if individuals else verdict
     except ValueError as error:  # too many clusters
         return None, f"No repair was tried: {error}."
     return tables.moves(view, labels, mended), ""
@@ -113,7 +114,7 @@ def _faults(view: View, individuals: bool, wishes: bool) -> list[str]:
     "The first few ways in which the rules, or else the `wishes`, are not kept."
     lines = view.rules.broken(view.codes, wishes)
     shown = (line for line in lines if individuals or not (line.rows or view.medoids))
-    return [view.reworded(line.text) for line in islice(shown, _MOST_BROKEN)]
+    return [line.text for line in islice(shown, _MOST_BROKEN)]
 
 
 def _findings(view: View, members: bool | None, individuals: bool) -> dict[str, Any]:
@@ -215,22 +216,23 @@ def html_report(
         return _lists(view, title, absences["left_out"])
 
     moves, no_repair, plain_audit = None, "", view.model is None and unmet is None
-    if previous is not None:
-        moves = tables.moves(view, previous, report.rows["cluster"])
-    elif plain_audit and report.relation is not None and (report.n_unfair or report.n_broken):
-        moves, no_repair = _repair(view, individuals)
-    return render(
-        "report/page.html",
-        view.words,
-        title=title or ("Fairness audit" if plain_audit else "Clustering report"),
-        view=view,
-        report=report,
-        individuals=individuals,
-        unmet=unmet,
-        moves=moves,
-        no_repair=no_repair,
-        repaired=previous is not None,
-        settings=_settings(view, settings or {}, individuals),
-        **absences,
-        **_findings(view, members, individuals),
-    )
+    with speaking(view.words):
+        if previous is not None:
+            moves = tables.moves(view, previous, report.rows["cluster"])
+        elif plain_audit and report.relation is not None and (report.n_unfair or report.n_broken):
+            moves, no_repair = _repair(view, individuals)
+        return render(
+            "report/page.html",
+            view.words,
+            title=title or ("Fairness audit" if plain_audit else "Clustering report"),
+            view=view,
+            report=report,
+            individuals=individuals,
+            unmet=unmet,
+            moves=moves,
+            no_repair=no_repair,
+            repaired=previous is not None,
+            settings=_settings(view, settings or {}, individuals),
+            **absences,
+            **_findings(view, members, individuals),
+        )

@@ -21,6 +21,7 @@ from .rules.rulebook import Rulebook
 from .runtime.arrays import Ints
 from .runtime.clock import Clock
 from .runtime.warning_filters import keeps_filters
+from .wording import nouns, setting
 
 # %% ../nbs/30_repairing.ipynb #8ab71d5e
 MOST_ROW_CLUSTER_PAIRS = 10**8  # the cells of the table of costs
@@ -186,7 +187,7 @@ def repair(
         raise error.with_closest(as_given) from None
     if len(gone := series[series.notna() & ~series.isin(mended)].unique()):
         warn(
-            f"The repair emptied cluster {listing(gone)}; "
-            f"to check it, audit with n_clusters={request.k}"
+            f"The repair emptied {nouns.cluster} {listing(gone)}; to check it, audit with "
+            f"{setting('n_clusters', request.k)}"
         )
     return as_given(mended)

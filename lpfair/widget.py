@@ -28,6 +28,7 @@ from .rules.sizes import Sizes
 from .runtime.arrays import Ints
 from .tables.alignment import aligned
 from .tables.dataframes import as_table
+from .wording import speaking
 
 # %% ../nbs/58_widget.ipynb #25fb48e2
 _REPAIR_SECONDS = 60
@@ -131,9 +132,10 @@ class Board(anywidget.AnyWidget):
         "The button's repair. The browser hears how it ended, whatever happens."
         refusal = "The repair was interrupted."
         try:
-            self.repair()
+            with speaking(self._view.words):
+                self.repair()
             refusal = ""
         except ValueError as error:
-            refusal = self._view.reworded(str(error))
+            refusal = str(error)
         finally:
             self.send({"refusal": refusal})

@@ -42,7 +42,7 @@ def room_of(name):
     folder = [*name.split("."), ""][1]
     if folder and (PACKAGE / folder).is_dir():
         return f"{folder}/"
-    return "errors.py" if folder == "errors" else TOP
+    return "errors.py" if folder in ("errors", "wording") else TOP
 
 
 def imports(path, tree):

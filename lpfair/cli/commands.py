@@ -12,13 +12,14 @@ from argparse import Namespace
 from collections.abc import Hashable
 
 from .arguments import outputs
-from .console import Console, library_call
+from .console import Console
 from .outcome import Outcome, carry_out
 from .outputs import write
 from .rules import find_row
 from .summary import figures, summary
 from .table import load
 from ..errors import listing
+from ..wording import speaking
 
 # %% ../../nbs/cli/60_commands.ipynb #e644e721
 def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None) -> list[str]:
@@ -26,8 +27,7 @@ def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None
         return []
     from lpfair.report.explanation import explain
 
-    with library_call():
-        return [str(explain(outcome.result, row, other)) for row in rows]
+    return [str(explain(outcome.result, row, other)) for row in rows]
 
 
 def run(args: Namespace, console: Console) -> None:
@@ -35,13 +35,16 @@ def run(args: Namespace, console: Console) -> None:
     loaded, typed = load(args), getattr(args, "with")
     asked = [find_row(args, loaded, "--explain", row) for row in args.explain]
     other = None if typed is None else find_row(args, loaded, "--with", typed)
-    outcome = carry_out(args, loaded, console.progress)
-    answers = _explanations(outcome, asked, other)
-    write(args, loaded, outcome, console)
-    if args.json:
-        print(json.dumps(figures(loaded, outcome) | ({"explanations": answers} if asked else {})))
-        return
-    paragraphs = ["\n".join(summary(args, loaded, outcome)), *answers]
-    if written := outputs(args):
-        paragraphs.append(f"Wrote {listing(written, len(written), plain=True)}.")
-    print(*paragraphs, sep="\n\n", file=sys.stderr if args.output == "-" else sys.stdout)
+    with speaking(args.words):
+        outcome = carry_out(args, loaded, console.progress)
+        answers = _explanations(outcome, asked, other)
+        write(args, loaded, outcome, console)
+        if args.json:
+            print(
+                json.dumps(figures(loaded, outcome) | ({"explanations": answers} if asked else {}))
+            )
+            return
+        paragraphs = ["\n".join(summary(args, loaded, outcome)), *answers]
+        if written := outputs(args):
+            paragraphs.append(f"Wrote {listing(written, len(written), plain=True)}.")
+        print(*paragraphs, sep="\n\n", file=sys.stderr if args.output == "-" else sys.stdout)

@@ -16,13 +16,13 @@ from pathlib import Path
 from traceback import walk_tb
 
 from .arguments import parse, unused
-from .console import Console, gentle_signals, library_call, say
+from .console import FLAGS, Console, gentle_signals, say
 from ..experiments.reproduce import reproduce
+from ..wording import speaking
 
 # %% ../../nbs/cli/80_entry.ipynb #d3fc9892
 def _reproduce(args: Namespace) -> None:
-    with library_call():
-        written = reproduce(Path(args.output), only=args.only or None, verbose=not args.quiet)
+    written = reproduce(Path(args.output), only=args.only or None, verbose=not args.quiet)
     print(*written, sep="\n")
 
 
@@ -32,6 +32,7 @@ def _dispatch(argv: Sequence[str]) -> None:
         if args.quiet:
             stack.enter_context(redirect_stderr(io.StringIO()))
         stack.enter_context(console.listening())
+        stack.enter_context(speaking(flags=FLAGS))
         for notice in unused(args):
             console.notify(notice)
         if args.command == "demo":

@@ -20,7 +20,7 @@ from scipy import sparse
 
 import lpfair
 from .arguments import given
-from .console import abrupt_signals, library_call
+from .console import abrupt_signals
 from .rules import Plan, at_sites, present_labels, read_plan, read_weights
 from .table import Loaded
 from ..errors import InfeasibleError, collected_warnings, warn
@@ -250,7 +250,7 @@ def carry_out(args: Namespace, loaded: Loaded, verbose: bool = False) -> Outcome
     "Cluster, audit or repair the `loaded` table, with a progress bar if `verbose`."
     labels = None if args.command == "cluster" else present_labels(args, loaded)
     previous, unmet = labels if args.command == "repair" else None, None
-    with library_call(), nullcontext() if args.method == "auto" else abrupt_signals():
+    with nullcontext() if args.method == "auto" else abrupt_signals():
         plan = read_plan(args, loaded, labels)
         settings = _settings(args, loaded, plan)
         try:

@@ -22,6 +22,7 @@ from .pages import board_page, report_page, write_lists
 from .table import Loaded
 from ..io.files import whole_file
 from ..io.output import write_table
+from ..wording import nouns
 
 # %% ../../nbs/cli/58_outputs.ipynb #0bd6fd2d
 def _breaks(outcome: Outcome) -> list[str]:
@@ -32,7 +33,7 @@ def _breaks(outcome: Outcome) -> list[str]:
         if not rows:
             of_cluster[cluster].append(text)
     for row in outcome.labels.index[~outcome.report.rows["fair"]]:
-        of_row[row].append("Too few similar rows share its cluster.")
+        of_row[row].append(f"Too few similar {nouns.rows} share its {nouns.cluster}.")
     return [" ".join(of_row[row] + of_cluster[c]) for row, c in outcome.labels.items()]
 
 

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .console import as_flags
 from .outcome import Outcome, similar_columns
 from .table import Loaded
 from ..errors import counted, listing
@@ -23,6 +22,7 @@ from ..io.own_files import MARK
 from ..io.sheets import name_rows
 from ..report.layout import short
 from ..report.profiles import profile
+from ..wording import nouns
 
 # %% ../../nbs/cli/54_summary.ipynb #70bd69b2
 MOST_LINES = 20  # of clusters, broken rules or moves
@@ -56,7 +56,7 @@ def _figures(report: Report, clusters: pd.Index) -> Iterator[list[str]]:
         return
     figures = {f.title: f.values for f in rules.figures(rules.codes(report.rows["cluster"]))}
     for title, values in figures.items():
-        if title not in ("Size", "Rows served"):
+        if title not in ("Size", f"{nouns.Rows} served"):
             heading = title[0].lower() + title[1:]
             shown = values[rules.codes(clusters)]
             digits = 2 if (shown % 1).any() else 0
@@ -69,8 +69,8 @@ def overview(outcome: Outcome, table: pd.DataFrame) -> list[str]:
     clusters = report.clusters.iloc[:MOST_LINES]
     groups = [np.flatnonzero(report.rows["cluster"] == label) for label in clusters.index]
     columns = [
-        ["cluster", *map(short, outcome.named(clusters.index))],
-        ["rows", *map("{:,}".format, clusters["size"])],
+        [nouns.cluster, *map(short, outcome.named(clusters.index))],
+        [nouns.rows, *map("{:,}".format, clusters["size"])],
     ]
     if outcome.sites is not None and not outcome.sites["site"].eq(outcome.labels).all():
         columns.insert(1, ["site", *(short(outcome.sites["site"].iloc[g[0]]) for g in groups)])
@@ -83,8 +83,8 @@ def overview(outcome: Outcome, table: pd.DataFrame) -> list[str]:
     table = table.drop(columns=list(balanced), errors="ignore").iloc[:, :MOST_COLUMNS]
     for name, column in table.items():
         columns.append([short(name), *(cell.main for cell in profile(column, groups))])
-    caption = ["By cluster, each column's mean or commonest value:"] * (table.shape[1] > 0)
-    more = [f"and {report.n_clusters - MOST_LINES:,} more clusters"]
+    caption = [f"By {nouns.cluster}, each column's mean or commonest value:"] * (table.shape[1] > 0)
+    more = [f"and {report.n_clusters - MOST_LINES:,} more {nouns.clusters}"]
     return caption + _grid(columns) + more * (report.n_clusters > MOST_LINES) + list(make_up)
 
 # %% ../../nbs/cli/54_summary.ipynb #cde79470
@@ -100,9 +100,9 @@ def _verdicts(outcome: Outcome) -> list[str]:
 
 def _fairness(args: Namespace, report: Report) -> list[str]:
     "The rest of the library's summary. Choices are called that, and not similar pairs."
-    lines = as_flags(report.summary()).split("\n")[len(report.verdicts) :]
+    lines = report.summary().split("\n")[len(report.verdicts) :]
     fairness, sizes, *rest = lines
-    note = [as_flags(report.details["note"])] if "note" in report.details else []
+    note = [report.details["note"]] if "note" in report.details else []
     if args.choices or args.sites:  # their cost has a line of its own
         rest = [line for line in rest if not line.startswith(("The cost", "The weighted cost"))]
     if not args.named and (similar_columns(args) or args.graph):
@@ -130,8 +130,8 @@ def _sites(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
     if "distance" in sites:
         unit, far = " km" * (args.scale == "km"), sites["distance"]
         lines.append(
-            f"The cost is {cost:,.8g}. A row is {far.mean():,.4g}{unit} from its site on average, "
-            f"and at most {far.max():,.4g}{unit} ({name_rows([far.idxmax()])})."
+            f"The cost is {cost:,.8g}. {nouns.A_row} is {far.mean():,.4g}{unit} from its site on "
+            f"average, and at most {far.max():,.4g}{unit} ({name_rows([far.idxmax()])})."
         )
     return lines
 
@@ -154,7 +154,7 @@ def _moves(outcome: Outcome) -> list[str]:
     after, new = outcome.labels, before.isna()
 
     def who(row: Any) -> str:
-        return row if isinstance(row, str) else f"row {row}"
+        return row if isinstance(row, str) else f"{nouns.row} {row}"
 
     moved = [f"{who(v)}: {before[v]} to {after[v]}" for v in before.index[outcome.moved]]
     lines = ["", f"Moved {counted(len(moved))}{':' if moved else '.'}", *_first(moved)]

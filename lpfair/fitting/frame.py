@@ -19,6 +19,7 @@ from ..ifc.objective import DistanceMatrix, Facilities, FreeCentres, Objective
 from ..runtime.arrays import Floats
 from ..tables.dataframes import as_table, pick
 from ..tables.encoding import MOST_CATEGORIES, Encoder
+from ..wording import setting
 
 # %% ../../nbs/fitting/20_frame.ipynb #5dad77f9
 def _fit_encoder(table: pd.DataFrame, scale: str | None, categorical: Any) -> Encoder:
@@ -29,7 +30,7 @@ def _fit_encoder(table: pd.DataFrame, scale: str | None, categorical: Any) -> En
         cause = f"Column {listing(names)} looks like an identifier: nearly all values are distinct"
         if not kept:
             raise ValueError(f"{cause}, and there is no other column to cluster on")
-        warn(f"{cause}, so it is left out of the clustered columns")
+        warn(f"{cause}, so it is left out of {setting('the clustered columns')}")
     for column in kept:
         if column.categories is not None and len(column.categories) > MOST_CATEGORIES:
             raise ValueError(

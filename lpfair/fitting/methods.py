@@ -28,6 +28,7 @@ from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
+from ..wording import setting
 
 # %% ../../nbs/fitting/30_methods.ipynb #136bf689
 PATIENT_ROWS = 5000  # up to here, the search for the closest placement runs to its end
@@ -106,14 +107,16 @@ def _check_size(n: int, k: int) -> None:
         raise ValueError(
             f"{n:,} rows in {k:,} clusters is too large without a rule: past {MANY_CENTRES:,} "
             f"clusters, rows times clusters may be at most {MOST_CELLS:,}. Give a limit on their "
-            "sizes, such as size_max, and the search for small groups takes it"
+            f"sizes, such as {setting('size_max')}, and the search for small groups takes it"
         )
 
 
 def _say_if_costlier(exact: Clustering, auto: Clustering) -> None:
     if exact.details["scope"] == "centres" and auto.cost < exact.cost * (1 - 1e-6):
         saving = exact.details["auto_saving"] = 1 - auto.cost / exact.cost
-        exact.details["note"] += f' They do: method="auto" is {100 * saving:.3g}% cheaper here.'
+        exact.details["note"] += (
+            f" They do: {setting('method', 'auto')} is {100 * saving:.3g}% cheaper here."
+        )
 
 
 def solve(
@@ -141,8 +144,8 @@ def solve(
     problem = replace(problem, constraints=rules.constraints if rules else None)
     if method == "lp" and (rules or company):
         raise ValueError(
-            'method="lp" is the paper\'s method, which takes no rules and only distance as its '
-            'objective; use method="auto" or "exact"'
+            f"{setting('method', 'lp')} is the paper's method, which takes no rules and only "
+            f'distance as its objective; use {setting("method", "auto")} or "exact"'
         )
     if method == "auto" and not (rules or company) and problem.required.any():
         _check_size(objective.n, problem.k)

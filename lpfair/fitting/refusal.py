@@ -23,6 +23,7 @@ from ..rules.primitives import DifferentClusters, OnlyClusters
 from ..rules.roster import Roster, sentence
 from ..rules.rulebook import Broken, Rulebook, as_frame
 from ..runtime.arrays import Ints
+from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/50_refusal.ipynb #e6ab4c76
 MOST_NAMED = 6  # similar rows that a sentence names, or else it counts them
@@ -45,10 +46,12 @@ def _asks(problem: IFC, roster: Roster, v: Any) -> str:
 def _line(problem: IFC, book: Rulebook, clause: Clause) -> Broken:
     roster = book.roster
     if clause == FACILITIES:
-        text = f"Each cluster needs a facility of its own, out of {most_clusters(problem):,}."
+        text = (
+            f"Each {nouns.cluster} needs a facility of its own, out of {most_clusters(problem):,}."
+        )
         return Broken("facilities", None, (), text)
     if clause.rule == NEED:
-        lone = ", and needs that row" * int(problem.relation.degree[clause.about] == 1)
+        lone = f", and needs that {nouns.row}" * int(problem.relation.degree[clause.about] == 1)
         text = sentence(f"{_asks(problem, roster, clause.about)}{lone}.")
         return Broken("need", None, roster.labels([clause.about]), text)
     rule, (first, *_) = book.rules[clause.rule], primitives_of(problem, clause)
@@ -65,7 +68,7 @@ def conflict_lines(
     pins = {pin.about: pin.row for pin in constraints_of(problem).pins}
     kinds = {c: "need" if c.rule == NEED else "pinned" if c in pins else "" for c in clauses}
     counts = Counter(kinds.values())
-    shared = {"need": "need enough similar rows with them", "pinned": "are pinned"}
+    shared = {"need": f"need enough similar {nouns.rows} with them", "pinned": "are pinned"}
     shared = {kind: text for kind, text in shared.items() if counts[kind] > most}
     for kind, text in shared.items():
         rows = [pins.get(clause, clause.about) for clause in clauses if kinds[clause] == kind]
@@ -117,7 +120,9 @@ def fault_lines(problem: IFC, book: Rulebook, labels: Ints) -> Iterator[Broken]:
         sites = np.zeros(roster.k, np.int64)  # no rule tells one from another
     yield from (book if sites is None else book.at(sites)).broken(labels)
     if (used := len(np.unique(labels))) > most_clusters(problem):
-        yield Broken("facilities", None, (), f"{used} clusters are more than there are facilities.")
+        yield Broken(
+            "facilities", None, (), f"{used} {nouns.clusters} are more than there are facilities."
+        )
     company = problem.relation.together(labels)
     for v in np.flatnonzero(company < problem.required):
         text = (
@@ -132,7 +137,7 @@ def _rows(lines: list[Broken], *more: Any) -> list[Any]:
 
 
 def _goal(problem: IFC) -> str:
-    fair = " and is fair to every row" * bool(problem.required.any())
+    fair = f" and is fair to every {nouns.row}" * bool(problem.required.any())
     return f"placement in {counted(problem.k, 'cluster')} keeps every rule{fair}"
 
 
@@ -165,10 +170,10 @@ def not_found(problem: IFC, book: Rulebook, closest: Ints) -> InfeasibleError:
     "The error for when nothing valid was found, and nothing is proven."
     lines = list(fault_lines(problem, book, closest))
     message = (
-        f"It is not proven impossible, but of those tried no {_goal(problem)}. "
-        f"The closest has {counted(len(lines), 'fault')}{', such as' * (len(lines) > 3)}: "
-        f"{' '.join(line.text for line in lines[:3])} "
-        "Search more (n_init), allow more time (max_time), or relax a rule."
+        f"It is not proven impossible, but of those tried no {_goal(problem)}. The closest has "
+        f"{counted(len(lines), 'fault')}{', such as' * (len(lines) > 3)}: "
+        f"{' '.join(line.text for line in lines[:3])} Search more ({setting('n_init')}), allow "
+        f"more time ({setting('max_time')}), or relax a rule."
     )
     return InfeasibleError(
         message, _rows(lines), proven=False, closest=closest, broken=as_frame(lines)

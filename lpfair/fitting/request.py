@@ -36,6 +36,7 @@ from ..runtime.arrays import Ints
 from ..tables.alignment import Rows, as_column, is_default, is_labelled
 from ..tables.dataframes import as_names, as_table, check_same_rows
 from ..tables.graphs import nodes_of, read_graph
+from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/10_request.ipynb #15acf8db
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ class Request:
         except InfeasibleError as error:
             v = int((self.required > similar).argmax())
             row, needs = self.index[v : v + 1], counted(self.required[v], "similar row")
-            text = f"Row {listing(row)} needs {needs}, and the table holds {similar[v]:,}."
+            text = f"{nouns.Row} {listing(row)} needs {needs}, and the table holds {similar[v]:,}."
             error.conflict = as_frame([Broken("need", None, tuple(row), text)])
             error.closest, error.broken = closest, broken
             raise
@@ -91,7 +92,10 @@ def read_relation(features: Any, graph: Any, gamma: float | str, **options: Any)
     table = as_table(features, "similarity_features")
     check_columns(as_names(options.get("categorical")), table.columns)
     if options.get("similar_share", 0.1) != 0.1 and not isinstance(gamma, str):
-        warn(f'similar_share has no effect with gamma={gamma}; it is for gamma="auto"')
+        warn(
+            f"{setting('similar_share')} has no effect with gamma={gamma}; it is for "
+            f"{setting('gamma', 'auto')}"
+        )
     return FeatureRelation(table, gamma, **options)
 
 

@@ -27,6 +27,7 @@ from ..rules.sizes import Sizes
 from ..tables.alignment import is_labelled
 from ..tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick
 from ..tables.samples import is_table, read_array, read_weights
+from ..wording import setting
 
 # %% ../../nbs/fitting/25_training_data.ipynb #942bc87a
 def _table(model: Any, X: Any) -> pd.DataFrame:
@@ -95,7 +96,7 @@ def read_training_data(
     k = asked.fewest_clusters(sources.index, column) if isinstance(k, str) else int(k)
     if k > len(table):
         raise ValueError(
-            f"n_clusters = {k} is more than the number of rows (n_samples = {len(table)})"
+            f"{setting('n_clusters', k)} is more than the number of rows (n_samples = {len(table)})"
         )
     weights, frame, sites = read_weights(sample_weight, sources.rows, sources.index), None, None
     if model.objective == "company":

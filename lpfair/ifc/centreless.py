@@ -15,6 +15,7 @@ from scipy import sparse
 from .objective import DistanceMatrix, Objective
 from .relation import Relation
 from ..runtime.arrays import Floats, Ints
+from ..wording import setting
 
 # %% ../../nbs/ifc/15_centreless.ipynb #9ad456e7
 @dataclass(frozen=True, eq=False)
@@ -79,8 +80,8 @@ class Company(Objective):
         "The symmetric n × n matrix of what it costs to split each pair."
         if (pairs := int(self.relation.degree.sum())) > MOST_PAIRS:
             raise ValueError(
-                f'objective="company" takes at most {MOST_PAIRS:,} similar pairs, and there '
-                f"are {pairs:,}. Raise gamma, or cluster on columns"
+                f'objective="company" takes at most {MOST_PAIRS:,} similar pairs, and there are '
+                f"{pairs:,}. Raise {setting('gamma')}, or cluster on columns"
             )
         weights = np.ones(self.n) if self.weights is None else self.weights
         named = sparse.diags_array(weights) @ self.relation.graph()

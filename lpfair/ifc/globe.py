@@ -18,15 +18,18 @@ from .objective import DistanceMatrix, Facilities, FreeCentres
 from ..runtime.arrays import Floats
 
 EARTH_RADIUS = 6371.0  # kilometres, on average
+from ..wording import setting
 
 # %% ../../nbs/ifc/17_globe.ipynb #a1798433
 def to_globe(degrees: Floats, index: pd.Index) -> Floats:
     "Lines of latitude and longitude as points on the unit sphere."
     if degrees.shape[1] != 2:
-        raise ValueError('scale="km" takes two columns to cluster on: latitude, then longitude')
+        raise ValueError(
+            f"{setting('scale', 'km')} takes two columns to cluster on: latitude, then longitude"
+        )
     if (bad := (np.abs(degrees) > [90, 360]).any(axis=1)).any():
         raise ValueError(
-            'scale="km" takes latitude and then longitude, in degrees, but row '
+            f"{setting('scale', 'km')} takes latitude and then longitude, in degrees, but row "
             f"{listing(index[bad][:1])} has {listing(degrees[bad][0])}"
         )
     north, east = np.radians(degrees).T

@@ -16,6 +16,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 
 from ..runtime.arrays import Floats, Ints
+from ..wording import setting
 
 # %% ../../nbs/paper/06_objective.ipynb #8cca327d
 def power(distance: Floats, p: float) -> Floats:
@@ -232,5 +233,5 @@ class Facilities(Objective):
 def check_power(p: Any) -> float:
     "`p` as a float: 0, or from 1 to 50."
     if isinstance(p, bool) or not isinstance(p, Real) or not (p == 0 or 1 <= float(p) <= 50):
-        raise ValueError(f"p must be 0, or from 1 to 50; got {p!r}")
+        raise ValueError(f"{setting('p')} must be 0, or from 1 to 50; got {p!r}")
     return float(p)

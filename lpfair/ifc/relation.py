@@ -22,6 +22,7 @@ from ..neighbours.predicate import totals
 from ..runtime.arrays import Ints
 from ..tables.dataframes import as_table
 from ..tables.encoding import Encoder
+from ..wording import setting
 
 # %% ../../nbs/ifc/30_relation.ipynb #0ec18269
 class Relation(ABC):
@@ -93,7 +94,8 @@ class FeatureRelation(Relation):
         for name in self.encoder.identifiers(len(table)):
             warn(
                 f"Column {name!r} looks like an identifier: nearly all its values are distinct, "
-                "so it only makes rows less similar. Leave it out of the similarity columns"
+                "so it only makes rows less similar. Leave it out of "
+                f"{setting('the similarity columns')}"
             )
         points = to_points(self.encoder, table, metric)
         if isinstance(gamma, str):

@@ -19,6 +19,7 @@ from .relation import FeatureRelation, Relation
 from .similarity import ANGLES
 from ..rules.rulebook import Rulebook, as_frame
 from ..runtime.arrays import Ints
+from ..wording import nouns, setting
 
 # %% ../../nbs/ifc/60_report.ipynb #46cdcfbe
 def percent(share: float) -> str:
@@ -156,15 +157,15 @@ class Report:
 # %% ../../nbs/ifc/60_report.ipynb #fdf9eff4
 def _verdict(report: Report) -> list[str]:
     unfair, sizes = report.rows.index[~report.rows["fair"]], report.clusters["size"]
-    verdict = f"Every row is fair ({report.n_rows:,} of {report.n_rows:,})."
+    verdict = f"Every {nouns.row} is fair ({report.n_rows:,} of {report.n_rows:,})."
     if len(unfair):
         verdict = (
             f"{len(unfair):,} of {counted(report.n_rows)} {'has' if len(unfair) == 1 else 'have'} "
-            f"too few similar rows in their cluster: {listing(unfair, 5)}. "
-            f"Fairness is {percent(report.fairness)}, "
-            f"and macro fairness {percent(report.macro_fairness)}."
+            f"too few similar {nouns.rows} in their {nouns.cluster}: {listing(unfair, 5)}. "
+            f"Fairness is {percent(report.fairness)}, and macro fairness "
+            f"{percent(report.macro_fairness)}."
         )
-    return [verdict, f"{len(sizes)} cluster{'s' * (len(sizes) > 1)}, of size {listing(sizes, 12)}."]
+    return [verdict, f"{counted(len(sizes), 'cluster')}, of size {listing(sizes, 12)}."]
 
 
 def _price(report: Report) -> list[str]:
@@ -180,7 +181,7 @@ def _price(report: Report) -> list[str]:
         )
     elif report.cost is not None and report.normalized_cost is not None:
         line = f"The {'weighted ' * weighted}cost is {report.cost:.6g}: "
-        line += f"{report.normalized_cost:.3f} of one cluster's"
+        line += f"{report.normalized_cost:.3f} of one {nouns.cluster}'s"
         if report.price_of_fairness is not None:
             ruled = report.rules is not None and report.rules.given
             without = "with neither fairness nor rules" if ruled else "without fairness"
@@ -191,14 +192,16 @@ def _price(report: Report) -> list[str]:
 
 def _meaning(report: Report) -> str:
     if report.rules is not None and report.gamma is None and not report.similar_pairs:
-        return "No row is similar to another, so fairness asks nothing."
-    source = "In the given graph" if report.gamma is None else f"At gamma = {report.gamma}"
+        return f"No {nouns.row} is similar to another, so fairness asks nothing."
+    source = (
+        "In the given graph" if report.gamma is None else f"At {setting('gamma', report.gamma)}"
+    )
     alone = report.n_without_similar
     return (
-        f"{source}, {percent(report.similar_pairs)} of pairs of rows are similar. "
-        f"The typical row has {int(report.rows['similar'].median()):,} similar "
-        f"and needs {int(report.rows['required'].median()):,} in its cluster; "
-        f"{counted(alone)} {'has' if alone == 1 else 'have'} no similar row"
+        f"{source}, {percent(report.similar_pairs)} of pairs of {nouns.rows} are similar. The "
+        f"typical {nouns.row} has {int(report.rows['similar'].median()):,} similar and needs "
+        f"{int(report.rows['required'].median()):,} in its {nouns.cluster}; {counted(alone)} "
+        f"{'has' if alone == 1 else 'have'} no similar {nouns.row}"
         + (" (fair by default)." if alone else ".")
     )
 
@@ -247,8 +250,8 @@ def _idle_columns(report: Report, scaled_only: bool = False) -> str:
     subject = f"Column {listing(idle)} has" if len(idle) == 1 else f"Columns {listing(idle)} have"
     effect = "no" if report.similar_pairs == 1 else "little" if scaled_only else "almost no"
     return (
-        f"{subject} {effect} effect: different values count as similar. "
-        f"At gamma = {gamma} they would not. "
+        f"{subject} {effect} effect: different values count as similar. At "
+        f"{setting('gamma', gamma)} they would not. "
     )
 
 
@@ -259,17 +262,20 @@ def warn_of_extremes(report: Report) -> None:
         return
     if report.similar_pairs >= 0.95:
         warn(
-            f"Nearly everyone is similar at gamma = {report.gamma} "
+            f"Nearly everyone is similar at {setting('gamma', report.gamma)} "
             f"({percent(report.similar_pairs)} of pairs), so fairness only rules out small "
-            f"clusters. {_idle_columns(report)}Raise gamma, or set it to auto"
+            f"{nouns.clusters}. {_idle_columns(report)}Raise {setting('gamma')}, or use "
+            f"{setting('gamma', 'auto')}"
         )
     elif report.n_without_similar >= 0.5 * report.n_rows:
         warn(
-            f"Nearly no one is similar at gamma = {report.gamma}: {report.n_without_similar:,} of "
-            f"{counted(report.n_rows)} have no similar row, and fairness promises them nothing. "
-            "Lower gamma, or set it to auto"
+            f"Nearly no one is similar at {setting('gamma', report.gamma)}: "
+            f"{report.n_without_similar:,} of {counted(report.n_rows)} have no similar "
+            f"{nouns.row}, and fairness promises them nothing. Lower {setting('gamma')}, or use "
+            f"{setting('gamma', 'auto')}"
         )
     elif report.gamma == DEFAULT_GAMMA and (idle := _idle_columns(report, scaled_only=True)):
         warn(
-            f"Rows that differ in a category are similar at gamma = {report.gamma}. {idle}".strip()
+            f"{nouns.Rows} that differ in a category are similar at "
+            f"{setting('gamma', report.gamma)}. {idle}".strip()
         )

@@ -19,6 +19,7 @@ from ..runtime.arrays import Floats, Ints
 from ..tables.dataframes import check_same_rows
 from ..tables.encoding import Encoder
 from ..tables.sphere import directions, places
+from ..wording import setting
 
 # %% ../../nbs/paper/07_similarity.ipynb #3a3b5cc1
 ANGLES = ("cosine", "haversine")
@@ -64,7 +65,7 @@ def to_points(encoder: Encoder, table: pd.DataFrame, metric: str = "euclidean") 
     if words := [c.name for c in encoder.columns if c.categories is not None]:
         raise ValueError(
             f"metric {metric!r} compares numbers, and column {listing(words)} holds categories. "
-            "Leave it out of the similarity columns, or choose another metric"
+            f"Leave it out of {setting('the similarity columns')}, or choose another metric"
         )
     if metric == "cosine":
         return directions(encoder.codes(table), table.index)
@@ -121,13 +122,15 @@ def share_of(similar: Ints, theta: float, k: int) -> Ints:
 def _given(min_similar: Any, index: pd.Index) -> Ints:
     values = np.asarray(min_similar)
     if values.ndim > 1 or values.dtype.kind not in "iuf":
-        raise ValueError("min_similar must be one whole number, or one for each row")
+        raise ValueError(f"{setting('min_similar')} must be one whole number, or one for each row")
     if values.ndim:
         check_same_rows("min_similar", min_similar, index)
     bad = ~np.isfinite(values) | (values < 0) | (values != np.round(values))
     if bad.any():
         where = f" in row {listing(index[bad][:1])}" if values.ndim else ""
-        raise ValueError(f"min_similar must be whole and at least 0, got {values[bad][0]}{where}")
+        raise ValueError(
+            f"{setting('min_similar')} must be whole and at least 0, got {values[bad][0]}{where}"
+        )
     return np.broadcast_to(np.minimum(values.astype(float), 2**53), len(index)).astype(np.int64)
 
 
@@ -140,7 +143,7 @@ def requirement(
     required = share_of(similar, theta, k) if min_similar is None else _given(min_similar, index)
     short = np.flatnonzero(required > similar)
     if len(short):
-        cause = "theta" if min_similar is None else "min_similar"
+        cause = setting("theta" if min_similar is None else "min_similar")
         raise InfeasibleError(
             f"No clustering is fair to row{'s' * (len(short) > 1)} {listing(index[short])}: "
             f"row {listing(index[short[:1]])} needs {required[short[0]]:,} similar rows "

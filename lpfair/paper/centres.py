@@ -18,6 +18,7 @@ from ..ifc.problem import IFC, Clustering, at_centres, centred
 from ..ifc.vanilla import vanilla
 from .lp import LP_LIMIT, check_size, model_size
 from .rounding import lp_assign, trial_count
+from ..wording import setting
 
 # %% ../../nbs/paper/35_centres.ipynb #b663147d
 def _seeded(clusterer: Any, seed: int) -> Any:
@@ -49,8 +50,9 @@ def vanilla_centres(
     used = np.unique(labels[placed])
     if not 1 <= len(used) <= problem.k:
         raise ValueError(
-            f"The clusterer found {len(used)} clusters, and from 1 to n_clusters = {problem.k} "
-            "are needed; change its settings or n_clusters"
+            f"The clusterer found {len(used)} clusters, and from 1 to "
+            f"{setting('n_clusters', problem.k)} are needed; change its settings or "
+            f"{setting('n_clusters')}"
         )
     own = np.asarray(getattr(fitted, "cluster_centers_", ()), dtype=np.float64)
     if isinstance(objective, FreeCentres) and own.shape[1:] == objective.points.shape[1:]:
@@ -84,7 +86,7 @@ def lp_fair(
     note = f"This is the paper's method: the {keep} of {trials:,} rounding{'s' * (trials > 1)}"
     note += " of a linear program, at the unconstrained centres."
     if n_unfair:
-        note += ' It can leave rows unfair; method="auto" never does.'
+        note += f" It can leave rows unfair; {setting('method', 'auto')} never does."
     return at_centres(
         problem.objective,
         labels,

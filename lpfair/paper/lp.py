@@ -15,6 +15,7 @@ from ..ifc.problem import IFA
 from ..ifc.relation import Relation
 from ..runtime.arrays import Floats, Ints
 from ..runtime.highs import cvxpy, run_highs
+from ..wording import setting
 
 # %% ../../nbs/paper/20_lp.ipynb #98281bcb
 def model(ifa: IFA, costs: Floats) -> tuple[Any, Any, list[Any]]:
@@ -52,8 +53,9 @@ def check_size(size: Size, limit: Size, method: str) -> None:
     for name, needed, most in zip(Size._fields, size, limit, strict=True):
         if needed > most:
             raise ValueError(
-                f'This is too large for method="{method}": its model would have {needed:,} {name}, '
-                f'and the limit is {most:,}. Use method="auto", or fewer rows or centres'
+                f"This is too large for {setting('method', method)}: its model would have "
+                f"{needed:,} {name}, and the limit is {most:,}. Use {setting('method', 'auto')}, "
+                "or fewer rows or centres"
             )
 
 # %% ../../nbs/paper/20_lp.ipynb #42d07e66
@@ -76,8 +78,9 @@ def solve_lp(ifa: IFA) -> Relaxation:
         solved = run_highs(objective, constraints, time_limit=max(0.0, LP_SECONDS - seconds))
         if solved.status != "optimal":
             raise ValueError(
-                f'This is too hard for method="lp": its model was not solved in {LP_SECONDS:g} '
-                'seconds. Use method="auto", or fewer rows or centres'
+                f"This is too hard for {setting('method', 'lp')}: its model was not solved in "
+                f"{LP_SECONDS:g} seconds. Use {setting('method', 'auto')}, or fewer rows or "
+                "centres"
             )
         seconds += solved.solver_stats.solve_time
         shares = np.where(x.value > 1e-9, x.value, 0.0)

@@ -26,6 +26,7 @@ from ..rules.primitives import Quota, SharedOptions
 from ..runtime.arrays import Ints
 
 MOST_CONFLICTS = 50  # that are looked for, of one cause and in all
+from ..wording import nouns
 
 # %% ../../nbs/proofs/30_causes.ipynb #f0842b61
 def _tied_and_apart(chains: Chains) -> Iterator[Conflict]:
@@ -65,10 +66,10 @@ def _heavy_bundles(problem: IFC, chains: Chains) -> Iterator[Conflict]:
             (root, rows), adds = _nearest(chains, bundles[j], n), weights[[i]].toarray()[0]
             rows = rows[adds[rows] > 0]
             rows = rows[: np.searchsorted(np.cumsum(adds[rows]), room[j], "right") + 1]
-            reason = "That is too much for one cluster."
+            reason = f"That is too much for one {nouns.cluster}."
             if np.ndim(quota.weights) == 0:
                 reason = f"That puts {counted(len(rows), 'such row' if quota.counts else 'row')}"
-                reason += f" in a cluster with room for {len(rows) - 1:,}."
+                reason += f" in {nouns.a_cluster} with room for {len(rows) - 1:,}."
             limits = clauses_of([*rules.sizes * (quota.per_row < 0), quota])
             yield Conflict(chains.tying([root, *rows]) + limits, reason, rows)
 
@@ -82,9 +83,9 @@ def _little_in_common(problem: IFC, chains: Chains) -> Iterator[Conflict]:
         for b in few[:MOST_CONFLICTS]:
             rows = shared.rows[bundles[[b]].indices]
             reason = (
-                f"These rows have {common[b]} in common."
+                f"These {nouns.rows} have {common[b]} in common."
                 if len(rows) > 1
-                else "One row lists too few."
+                else f"One {nouns.row} lists too few."
             )
             yield Conflict(chains.tying(rows) + clauses_of([shared]), reason, rows)
 
@@ -133,12 +134,15 @@ def find_clique(graph: sparse.csr_array, size: int) -> list[int] | None:
 
 def _cliques(problem: IFC, chains: Chains) -> Iterator[Conflict]:
     most = most_clusters(problem)
-    limit, reason = [FACILITIES] * (most < problem.k), "That takes {:,} clusters."
+    limit = [FACILITIES] * (most < problem.k)
     for g, group in enumerate(constraints_of(problem).apart):
         if len(group) > most:
-            yield Conflict([*chains.apart(g), *limit], reason.format(len(group)))
+            yield Conflict(
+                [*chains.apart(g), *limit], f"That takes {counted(len(group), 'cluster')}."
+            )
     if clique := find_clique(chains.separated, most + 1):
-        yield Conflict(chains.separating(combinations(clique, 2)) + limit, reason.format(most + 1))
+        reason = f"That takes {counted(most + 1, 'cluster')}."
+        yield Conflict(chains.separating(combinations(clique, 2)) + limit, reason)
 
 # %% ../../nbs/proofs/30_causes.ipynb #24e3579e
 def _crowded(sets: Ints, quorum: Ints, most: Ints, spread: Ints) -> Iterator[tuple[Ints, str]]:
@@ -146,7 +150,8 @@ def _crowded(sets: Ints, quorum: Ints, most: Ints, spread: Ints) -> Iterator[tup
     for v in np.flatnonzero(quorum > most[sets])[:1]:
         yield (
             np.array([v]),
-            f"That takes {quorum[v]:,} such rows in a cluster with room for {most[sets[v]]:,}.",
+            f"That takes {quorum[v]:,} such {nouns.rows} in {nouns.a_cluster} with room for "
+            f"{most[sets[v]]:,}.",
         )
     totals, least = np.bincount(sets), np.full(len(most), len(sets))
     np.minimum.at(least, sets, quorum)
@@ -155,8 +160,9 @@ def _crowded(sets: Ints, quorum: Ints, most: Ints, spread: Ints) -> Iterator[tup
         yield (
             np.flatnonzero(sets == s),
             (
-                f"These {totals[s]:,} rows must be spread over {spread[s]:,} clusters or more, "
-                f"and a cluster with any of them needs {least[s]:,}."
+                f"These {totals[s]:,} {nouns.rows} must be spread over {spread[s]:,} "
+                f"{nouns.clusters} or more, and {nouns.a_cluster} with any of them needs "
+                f"{least[s]:,}."
             ),
         )
 

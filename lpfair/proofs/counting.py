@@ -17,6 +17,7 @@ from .clauses import FACILITIES, Conflict
 from ..rules.constraints import Constraints, clauses_of, incidence, quota_weights
 from ..rules.primitives import DifferentClusters, OnlyClusters, Quota, SharedOptions
 from ..runtime.arrays import Ints
+from ..wording import nouns, setting
 
 # %% ../../nbs/proofs/25_counting.ipynb #1c558941
 def _totals(problem: IFC) -> Iterator[Conflict]:
@@ -30,7 +31,9 @@ def _totals(problem: IFC) -> Iterator[Conflict]:
                 reason = (
                     f"So size_{'max' if quota.per_row > 0 else 'min'} adds up to {abs(room):,}, "
                 )
-                reason += f"but the table has {counted(n)}. Change the sizes, or n_clusters."
+                reason += (
+                    f"but the table has {counted(n)}. Change the sizes, or {setting('n_clusters')}."
+                )
             elif quota.counts:
                 reason = f"Over {counted(k, 'cluster')} that adds up to {abs(room):,}."
             yield Conflict(clauses_of([quota]), reason)
@@ -49,7 +52,9 @@ def _too_few_facilities(problem: IFC) -> Iterator[Conflict]:
             pins.append(pin)
     if opened.sum() > most:
         clauses = clauses_of([*rules.sizes * bool(rules.size_min.any()), *pins])
-        yield Conflict([*clauses, FACILITIES], f"{opened.sum():,} clusters must hold a row.")
+        yield Conflict(
+            [*clauses, FACILITIES], f"{opened.sum():,} {nouns.clusters} must hold {nouns.a_row}."
+        )
     elif (room := np.sort(rules.size_max)[-most:].sum()) < problem.relation.n:
         reason = f"That leaves room for only {counted(room)}."
         yield Conflict([*clauses_of(rules.sizes), FACILITIES], reason)
@@ -101,11 +106,18 @@ def _part_totals(rules: Constraints) -> Iterator[Conflict]:
         )
 
     uneven = np.flatnonzero(closed & (fewest > reach) & bool(least))
-    yield from (conflict(part, "which no number of such clusters holds") for part in uneven)
+    yield from (
+        conflict(part, f"which no number of such {nouns.clusters} holds") for part in uneven
+    )
     if fewest.sum() > rules.k:
-        yield Conflict(general, f"That takes {fewest.sum():,} clusters. Raise n_clusters.")
+        yield Conflict(
+            general, f"That takes {fewest.sum():,} {nouns.clusters}. Raise {setting('n_clusters')}."
+        )
     elif closed and least and reach.sum() < rules.k and not len(uneven):
-        yield Conflict(general, f"That fills only {reach.sum():,} clusters. Lower n_clusters.")
+        yield Conflict(
+            general,
+            f"That fills only {reach.sum():,} {nouns.clusters}. Lower {setting('n_clusters')}.",
+        )
     elif closed and not len(uneven):
         quotas = [q for q in rules.of(Quota) if len(q.rows) and not q.or_none]
         quotas += [

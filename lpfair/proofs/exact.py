@@ -27,6 +27,7 @@ from ..runtime.clock import Clock
 from ..runtime.highs import SolverFailure, cvxpy, run_highs
 from ..search.assignment.classes import EXACT_CLUSTERS, Classes, fair_assignment, find_classes
 from ..search.rescue import merge
+from ..wording import setting
 
 # %% ../../nbs/proofs/50_exact.ipynb #972f7b6b
 def integer_model(ifa: IFA, costs: Floats, k: int) -> tuple[Any, Any, list[Any]]:
@@ -182,7 +183,11 @@ def certified(
         note = f"Proven optimal: no {rivals} is cheaper."
     else:
         note = "Not proven optimal"
-        note += f", as HiGHS failed ({failure})" if failure else " in the time allowed (max_time)"
+        note += (
+            f", as HiGHS failed ({failure})"
+            if failure
+            else f" in the time allowed ({setting('max_time')})"
+        )
         note += f": no {rivals} is more than {most:g}% cheaper." if most < 100 else "."
     note += " Other centres may allow a cheaper one." if scope == "centres" else ""
     found.details.update(optimal=proven.optimal, scope=scope, lower_bound=bound, gap=gap, note=note)

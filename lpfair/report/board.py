@@ -21,7 +21,6 @@ from .layout import COLOURS, short
 from .profiles import writer
 from .tables import absences, by_name, name_of
 from .view import View
-from .words import capital
 from ..rules.constraints import Clause
 from lpfair.rules.primitives import (
     DifferentClusters,
@@ -32,6 +31,7 @@ from lpfair.rules.primitives import (
     SharedOptions,
     unknown,
 )
+from ..wording import capital, speaking
 
 # %% ../../nbs/report/86_board.ipynb #8480a1af
 MOST_ROWS, MOST_CLUSTERS = 5_000, 1_000
@@ -76,7 +76,7 @@ def _rules(view: View) -> dict[str, Any]:
     clauses: dict[Clause, int] = {}
     return {
         "rules": [
-            {"title": view.reworded(rule.title), "wish": bool(rank), "idle": i in book.idle}
+            {"title": rule.title, "wish": bool(rank), "idle": i in book.idle}
             for i, (rule, rank) in enumerate(zip(book.rules, book.ranks, strict=True))
         ],
         "primitives": [
@@ -84,10 +84,7 @@ def _rules(view: View) -> dict[str, Any]:
             | {"rows": p.rows.tolist(), "clause": clauses.setdefault(p.about, len(clauses))}
             for p in primitives
         ],
-        "clauses": [
-            {"rule": i, "text": view.reworded(book.rules[i].statement(about))}
-            for i, about in clauses
-        ],
+        "clauses": [{"rule": i, "text": book.rules[i].statement(about)} for i, about in clauses],
     }
 
 # %% ../../nbs/report/86_board.ipynb #877fa413
@@ -159,6 +156,8 @@ def board_data(
     "All that the board is told, as plain JSON values."
     report, words, index = view.report, view.words, view.report.rows.index
     check_size(report.n_rows, view.rules.roster.k)
+    with speaking(words):
+        rules = _rules(view)
     data = {
         "title": str(title or capital(words.cluster.many)),
         "words": {name: noun._asdict() for name, noun in words._asdict().items()},
@@ -178,7 +177,7 @@ def board_data(
         "cost": _cost(view),
         "leftOut": absences(left_out)["left_out"],
         "sheet": handback(view, source),
-        **_rules(view),
+        **rules,
     }
     digest = hashlib.sha256(json.dumps(data, allow_nan=False).encode()).hexdigest()
     return data | {"key": f"lpfair-{digest[:20]}"}

@@ -19,6 +19,7 @@ from .view import View
 from ..rules.constraints import Clause
 from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Floats, Ints
+from ..wording import nouns
 
 # %% ../../nbs/report/20_changes.ipynb #40b0bbe8
 def _broken(rules: Rulebook, codes: Ints) -> Iterator[tuple[Any, int]]:
@@ -157,7 +158,7 @@ class Changes:
 # %% ../../nbs/report/20_changes.ipynb #b9f44f87
 def called(row: Hashable) -> str:
     "A row's label as a phrase."
-    return row if isinstance(row, str) else f"row {row}"
+    return row if isinstance(row, str) else f"{nouns.row} {row}"
 
 
 def harm(change: Change) -> str:
@@ -167,7 +168,7 @@ def harm(change: Change) -> str:
     )
     if change.unfair:
         who = listing(map(called, change.unfair), 6, plain=True)
-        parts.append(f"leave {who} with too few similar rows")
+        parts.append(f"leave {who} with too few similar {nouns.rows}")
     return ", and ".join(parts)
 
 
@@ -197,12 +198,14 @@ def _price(view: View, cost: float) -> str:
 def _route_text(
     view: View, move: Change, swap: Change | None, partners: int, tried: int, allowed: int
 ) -> str:
-    who, where = called(move.row), f"cluster {move.to}"
+    who, where = called(move.row), f"{nouns.cluster} {move.to}"
     outcome = f"is allowed, and would {_outcome(view, move)}"
     lines = [f"Moving {who} to {where} {outcome if move.allowed else f'would {harm(move)}'}."]
     if swap is not None:
         among = (
-            f"the {partners:,} other rows in {where}" if partners > 1 else f"the rest of {where}"
+            f"the {partners:,} other {nouns.rows} in {where}"
+            if partners > 1
+            else f"the rest of {where}"
         )
         among = f"the {tried:,} most promising of {among}" if tried < partners else among
         partner = called(swap.partner)

@@ -23,6 +23,7 @@ from .view import View, view_of
 from ..rules.constraints import Clause
 from ..rules.primitives import DifferentClusters
 from ..runtime.arrays import Floats
+from ..wording import nouns
 
 # %% ../../nbs/report/30_explanation.ipynb #4b089970
 @dataclass(frozen=True)
@@ -83,22 +84,24 @@ class Explanation:
         return len(self.with_it) >= self.required
 
     def __repr__(self) -> str:
-        company = "No row is similar to it, so fairness promises it nothing."
+        company = f"No {nouns.row} is similar to it, so fairness promises it nothing."
         if len(self.similar):
             company = (
-                f"Rows similar to it: {len(self.similar):,} ({listing(self.similar)}). "
-                f"It has {len(self.with_it):,} of them in its cluster, and needs {self.required:,}."
+                f"{nouns.Rows} similar to it: {len(self.similar):,} ({listing(self.similar)}). It "
+                f"has {len(self.with_it):,} of them in its {nouns.cluster}, and needs "
+                f"{self.required:,}."
             )
         verdict = "is fair" if self.fair else "is not fair"
-        head = f"Row {listing([self.row])} is in {self._where(self.cluster)}, and {verdict}."
+        head = (
+            f"{nouns.Row} {listing([self.row])} is in {self._where(self.cluster)}, and {verdict}."
+        )
         reason = [] if self.nearest is None else [self._reason()]
         return "\n".join([head, company, *reason, *(why.text for why in self.separations)])
 
     def _where(self, cluster: Any) -> str:
         site = (self.sites or {}).get(cluster)
-        return f"cluster {(self.names or {}).get(cluster, cluster)}" + f" (site {site})" * bool(
-            site
-        )
+        name = (self.names or {}).get(cluster, cluster)
+        return f"{nouns.cluster} {name}" + (f" (site {site})" if site else "")
 
     def _reason(self) -> str:
         if self.nearest == self.cluster:
@@ -108,15 +111,17 @@ class Explanation:
         if for_itself:
             lines.append(f"There it would have {self.at_nearest:,} similar, which is too few.")
         if len(others := self.serves[int(for_itself) :]):
-            who = f"row{'s' * (len(others) > 1)} {listing(others)}"
-            lines.append(f"Without it, {who} would have too few similar rows.")
+            who = f"{nouns.rows if len(others) > 1 else nouns.row} {listing(others)}"
+            lines.append(f"Without it, {who} would have too few similar {nouns.rows}.")
         if self.breaks:
             lines.append(f"Moving it there would break {listing(self.breaks, 6, plain=True)}.")
         if self.unmet:
             opening = "It would also" if self.breaks else "Moving it there would"
             lines.append(f"{opening} {forgone(self.unmet)}.")
         if not (self.breaks or self.unmet or len(self.serves)):
-            lines.append("No row's fairness depends on its staying; the method left it here.")
+            lines.append(
+                f"No {nouns.row}'s fairness depends on its staying; the method left it here."
+            )
         return " ".join(lines)
 
     def _repr_html_(self) -> str:
@@ -128,7 +133,7 @@ def locate(index: pd.Index, row: Hashable) -> int:
     "The position of the one row labelled `row`."
     found = np.flatnonzero(index.isin([row]))
     if len(found) != 1:
-        count = f"{len(found)} rows are" if len(found) else "No row is"
+        count = f"{len(found)} {nouns.rows} are" if len(found) else f"No {nouns.row} is"
         raise ValueError(f"{count} labelled {row!r}; the index holds {listing(index, 5)}")
     return int(found[0])
 

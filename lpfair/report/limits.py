@@ -25,7 +25,7 @@ def verdicts(view: View) -> list[dict[str, str]]:
     for i, verdict in zip(order, rules.verdicts(view.codes), strict=True):
         state = (("broken", "kept"), ("unmet", "met"))[verdict.wish][verdict.kept]
         idle = verdict.kept and i in rules.idle
-        lines.append({"state": "idle" if idle else state, "text": view.reworded(verdict.text)})
+        lines.append({"state": "idle" if idle else state, "text": verdict.text})
     return lines
 
 # %% ../../nbs/report/65_limits.ipynb #1ddfe193
@@ -92,7 +92,7 @@ def _column(view: View, limited: Limited, shown: Any, individuals: bool) -> dict
     digits, varies = _digits(limited.figure, limited.outside), limited.varies
     known = values[(sizes > 0) & ~hidden & ~np.isnan(values)]
     return {
-        "title": view.reworded(title),
+        "title": title,
         "wish": limited.wish,
         "limit": "" if varies else _range(low[0], high[0], digits),
         "spread": _range(known.min(), known.max(), digits) if len(known) else "",

@@ -17,7 +17,7 @@ from ..errors import listing
 from ..ifc.report import percent
 from .layout import short
 from .tables import FEWEST_POOLED, LONG_TABLE, MOST_NAMES
-from .words import Noun, Words, capital
+from ..wording import Noun, Words, capital
 
 # %% ../../nbs/report/80_template.ipynb #6445bfc2
 _MOST_MOVES = 500

@@ -7,7 +7,7 @@ __all__ = ['match', 'View', 'view_of']
 
 # %% ../../nbs/report/10_view.ipynb #1726a516
 import re
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,7 +26,6 @@ from ..ifc.objective import FreeCentres
 from ..ifc.problem import IFC
 from ..ifc.relation import FeatureRelation, Relation, tally
 from ..ifc.report import Report, make_report
-from .words import Words, mentions
 from ..rules.roster import Roster
 from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Floats, Ints
@@ -34,6 +33,7 @@ from ..tables.alignment import aligned
 from ..tables.cells import settled
 from ..tables.dataframes import as_names, as_table, pick
 from ..tables.encoding import Answer, Column, Coordinate, Encoder, Part, Rank
+from ..wording import Words
 
 # %% ../../nbs/report/10_view.ipynb #7ed26de5
 def match(labels: Ints, target: Ints) -> Ints:
@@ -83,14 +83,6 @@ def _rebuilt(model: Any, points: Floats, index: pd.Index) -> pd.DataFrame:
             if (zone := getattr(dtype, "tz", None)) is not None:
                 table[name] = table[name].dt.tz_localize("UTC").dt.tz_convert(zone)
     return table
-
-
-def _kept_by(rule: Any) -> Iterator[Any]:
-    "What a bound rule has kept of the user's columns and values."
-    yield getattr(rule, "heading", None)
-    for kept in vars(rule).values():
-        texts = isinstance(kept, np.ndarray | pd.Series | pd.Index) and kept.dtype.kind in "OU"
-        yield from kept if texts or isinstance(kept, tuple | list | dict | set) else [kept]
 
 
 def _reading_order(names: Sequence[Any]) -> Ints:
@@ -155,17 +147,6 @@ class View:
         "Each row's position in `rules.clusters`."
         rules = self.report.rules
         return self.labels if rules is None else rules.codes(self.report.rows["cluster"])
-
-    @cached_property
-    def _users_texts(self) -> set[str]:
-        roster, kept = self.rules.roster, (x for rule in self.rules.rules for x in _kept_by(rule))
-        return mentions([*roster.index, *roster.clusters, *self.facilities, *kept])
-
-    def reworded(self, sentence: str) -> str:
-        "One of the library's sentences, in the user's `words`."
-        if self.words == Words():
-            return sentence
-        return self.words.reworded(sentence, self._users_texts)
 
     @cached_property
     def facilities(self) -> tuple[Hashable, ...]:

@@ -20,7 +20,7 @@ from ..runtime.arrays import Ints
 class Apart(GroupRule):
     "No two rows of one of the `groups` share a cluster."
 
-    keyword, form, by_column, sense = "apart", "apart Ana,Ben", "SplitUp", "apart"
+    keyword, form, by_column, sense = "apart", "apart Ana,Ben", "SplitUp(column)", "apart"
     words = "group", "separated", "not separated"
 
     def check_repeats(self, rows: Ints) -> None:

@@ -21,6 +21,7 @@ from .roster import span
 from .sizes import for_each
 from ..tables.alignment import is_default
 from ..tables.grammar import Phrase, line, number, spelt, split, word
+from ..wording import nouns
 
 # %% ../../nbs/rules/56_capacity.ipynb #d94b42f4
 def _limits(name: str, limits: Any) -> Any:
@@ -108,7 +109,11 @@ class Capacity(ColumnRule):
             )
 
     def _load(self, amount: str) -> str:
-        return f"{amount} rows" if self.column is None else f"a total {self.heading} of {amount}"
+        return (
+            f"{amount} {nouns.rows}"
+            if self.column is None
+            else f"a total {self.heading} of {amount}"
+        )
 
     def outcome(self, found: Sequence[Violation]) -> str:
         if not found:
@@ -135,7 +140,7 @@ class Capacity(ColumnRule):
             placement.total(self.amounts.whole) / float(1 / self.amounts.step),
             self._at(placement),
         )
-        title = "Rows served" if self.column is None else f"Total {self.heading}"
+        title = f"{nouns.Rows} served" if self.column is None else f"Total {self.heading}"
         return Figure(title, loads, self.low[at], self.high[at])
 
     def __str__(self) -> str:

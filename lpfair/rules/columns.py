@@ -26,12 +26,11 @@ from ..runtime.arrays import Ints
 from ..tables.cells import as_numbers, refuse, settled
 from ..tables.dataframes import as_pandas
 from ..tables.grammar import Phrase, line, spelt, word
+from ..wording import setting
 
 # %% ../../nbs/rules/25_columns.ipynb #ac2c1e08
 class ColumnRule(Rule):
     "A rule about one `column`."
-
-    advice = "Loosen that rule, or make it a wish."
 
     def __init__(self, column: Any) -> None:
         column = as_pandas(column)
@@ -42,6 +41,10 @@ class ColumnRule(Rule):
         if not isinstance(column, Hashable | pd.Series):
             raise ValueError(f"{type(self).__name__} takes one column, got {type(column).__name__}")
         self.column = column.copy() if isinstance(column, pd.Series) else column
+
+    @property
+    def advice(self) -> str:
+        return f"Loosen that rule, or make it a {setting('wish')}."
 
     @property
     def heading(self) -> Hashable:

@@ -19,6 +19,7 @@ from .constraints import flatten
 from .primitives import SharedOptions
 from .protocol import Figure, Lookup, Placement, Violation
 from ..tables.grammar import Phrase, word
+from ..wording import nouns
 
 # %% ../../nbs/rules/54_common.ipynb #a1c1fb25
 _NO_ANSWER = r"none( of .*)?|nothing|never|neither|n/a|not (available|applicable)"
@@ -47,8 +48,8 @@ class Common(ColumnRule):
         for answer, rows in answers.items():
             if len(rows) > 1 and re.fullmatch(_NO_ANSWER, shown(answer).casefold()):
                 warn(
-                    f"The rule '{self}' takes {answer!r} for an answer that rows have in common. "
-                    "To exempt those rows, empty their cells"
+                    f"The rule '{self}' takes {answer!r} for an answer that {nouns.rows} have in "
+                    f"common. To exempt those {nouns.rows}, empty their cells"
                 )
         self.listed = np.zeros((self.roster.n, len(answers)), bool)
         self.listed[flatten(list(answers.values()))] = True
@@ -70,7 +71,7 @@ class Common(ColumnRule):
 
     def statement(self, about: Hashable) -> str:
         answers = counted(self.at_least, "answer")
-        return f"Every cluster must have {answers} to {self.heading} in common."
+        return f"Every {nouns.cluster} must have {answers} to {self.heading} in common."
 
     def __str__(self) -> str:
         return self.text(least=None if self.at_least == 1 else self.at_least)

@@ -19,6 +19,7 @@ from .roster import span
 from .sizes import as_sizes
 from .together import in_order
 from ..tables.grammar import Phrase
+from ..wording import nouns
 
 # %% ../../nbs/rules/42_count.ipynb #2466c750
 class Count(ColumnRule):
@@ -59,11 +60,11 @@ class Count(ColumnRule):
 
     def statement(self, about: Hashable) -> str:
         rows = f"{counted(len(self.rows))} {self.having}"
-        return f"Every cluster must have {span(self.min, self.max)} of the {rows}."
+        return f"Every {nouns.cluster} must have {span(self.min, self.max)} of the {rows}."
 
     def figure(self, placement: Placement) -> Figure:
         low, high = np.array([self.min, self.max], float)
-        return Figure(f"Rows {self.having}", placement.count(self.rows), low, high)
+        return Figure(f"{nouns.Rows} {self.having}", placement.count(self.rows), low, high)
 
     def __str__(self) -> str:
         return self.text(self.value, self.min, self.max)

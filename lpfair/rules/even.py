@@ -16,10 +16,11 @@ from .columns import Amounts, ColumnRule, read_numbers
 from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from ..tables.grammar import Phrase, word
+from ..wording import nouns
 
 # %% ../../nbs/rules/46_even.ipynb #8200607f
 class Even(ColumnRule):
-    """Every cluster's mean of `column` is `within` that much of the table's.
+    """Every {nouns.cluster}'s mean of `column` is `within` that much of the table's.
 
     The default is half of the column's standard deviation over sqrt(n / k). An empty cell is an
     error."""
@@ -56,7 +57,7 @@ class Even(ColumnRule):
         return f"within {self.reach:,.4g} of the table's, {self.mean:,.6g}"
 
     def statement(self, about: Hashable) -> str:
-        return f"Every cluster's mean {self.heading} must be {self._range}."
+        return f"Every {nouns.cluster}'s mean {self.heading} must be {self._range}."
 
     def figure(self, placement: Placement) -> Figure:
         sizes, step = placement.count(), float(self.deviations.step)

@@ -17,6 +17,7 @@ from .primitives import Quota
 from .protocol import Lookup, Placement, Violation
 from .together import in_order
 from ..tables.grammar import Phrase
+from ..wording import nouns, setting
 
 # %% ../../nbs/rules/40_not_alone.ipynb #32535cf1
 class NotAlone(ColumnRule):
@@ -26,7 +27,10 @@ class NotAlone(ColumnRule):
 
     keyword, form = "not-alone", "not-alone gender=woman,non-binary, or not-alone language >= 3"
     words = "cluster", "without anyone alone", "left with too few"
-    advice = "Make this a wish, or leave that value out."
+
+    @property
+    def advice(self) -> str:
+        return f"Make this a {setting('wish')}, or leave that value out."
 
     def __init__(self, column: Any, *values: Any, at_least: int = 2) -> None:
         super().__init__(column)
@@ -59,7 +63,10 @@ class NotAlone(ColumnRule):
             yield Quota(rows, -1, limit=-self.at_least, or_none=True, counts=having, about=value)
 
     def statement(self, about: Any) -> str:
-        return f"A cluster must have no row {self._having(about)}, or at least {self.at_least}."
+        return (
+            f"{nouns.A_cluster} must have no {nouns.row} {self._having(about)}, or at least "
+            f"{self.at_least}."
+        )
 
     def __str__(self) -> str:
         return self.text(self.values, least=None if self.at_least == 2 else self.at_least)

@@ -22,6 +22,7 @@ from ..runtime.arrays import Ints
 from ..tables.alignment import aligned, is_default
 from ..tables.dataframes import as_pandas, check_same_rows
 from ..tables.grammar import Phrase, line, spelt, split, word
+from ..wording import nouns
 
 # %% ../../nbs/rules/38_pins.ipynb #98ea950b
 class Pins(Rule):
@@ -70,13 +71,16 @@ class Pins(Rule):
             self.by_site, codes = True, cluster_codes(given, roster.sites or ())
         if len(lost := given[codes < 0]):
             raise ValueError(
-                f"pinned sends row {listing(lost.index[:1])} to {listing(lost.iloc[:1])}, "
-                f"which is no cluster. The clusters are {listing(roster.clusters)}"
+                f"pinned sends {nouns.row} {listing(lost.index[:1])} to {listing(lost.iloc[:1])}, "
+                f"which is no {nouns.cluster}. The {nouns.clusters} are {listing(roster.clusters)}"
             )
         self.places = np.full(roster.n, -1)
         self.places[rows] = codes
         if len(twice := given.index[self.places[rows] != codes]):
-            raise ValueError(f"pinned sends row {listing(twice.unique())} to more than one cluster")
+            raise ValueError(
+                f"pinned sends {nouns.row} {listing(twice.unique())} to more than one "
+                f"{nouns.cluster}"
+            )
 
     def _where(self, place: Any) -> str:
         sites = self.roster.sites

@@ -84,7 +84,6 @@ class Rule(ABC):
     keyword: ClassVar[str]  # the first word of its text, and its `rule` in `report.broken`
     form: ClassVar[str] = ""  # examples of its text, for errors
     words: ClassVar[tuple[str, str, str]] = "cluster", "as asked", "not as asked"
-    advice: ClassVar[str] = ""  # a sentence for when it is part of a conflict
     roster: Roster
 
     def __init_subclass__(cls) -> None:
@@ -139,6 +138,11 @@ class Rule(ABC):
             if cluster >= 0
             else f"the rule '{self}'"
         )
+
+    @property
+    def advice(self) -> str:
+        "A sentence for when the rule is part of a conflict."
+        return ""
 
     @property
     def title(self) -> str:

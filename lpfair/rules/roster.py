@@ -18,6 +18,7 @@ import pandas as pd
 
 from ..errors import listing
 from ..runtime.arrays import Ints
+from ..wording import capital, nouns
 
 # %% ../../nbs/rules/15_roster.ipynb #1c995e18
 def cluster_codes(labels: Any, clusters: Sequence[Hashable]) -> Ints:
@@ -61,12 +62,14 @@ class Roster:
     def who(self, rows: Any, most: int = 6) -> str:
         "The rows at these positions, as a phrase."
         rows = np.atleast_1d(rows)
-        words = (x if isinstance(x, str) else f"row {x}" for x in self.labels(rows[:most]))
+        words = (x if isinstance(x, str) else f"{nouns.row} {x}" for x in self.labels(rows[:most]))
         return listing(words, most, plain=True, total=len(rows))
 
     def where(self, cluster: Any) -> str:
         "The cluster at this position, as a phrase."
-        return f"cluster {self.clusters[cluster]}"
+        name = str(self.clusters[cluster])
+        says_so = name.casefold().startswith(f"{nouns.cluster} ".casefold())  # as in Team 1
+        return name if says_so else f"{nouns.cluster} {name}"
 
     def positions(self, rule: str, labels: Sequence[Hashable] | pd.Index) -> Ints:
         "Where each of the `labels` that `rule` names stands in the index."
@@ -96,7 +99,8 @@ class Roster:
 
 def sentence(text: str) -> str:
     "`text` with a capital if it begins with a word of ours. A name stays as it was typed."
-    return text[0].upper() + text[1:] if text.startswith(("row ", "cluster ", "site ")) else text
+    ours = f"{nouns.row} ", f"{nouns.cluster} ", "site "
+    return capital(text) if text.startswith(ours) else text
 
 
 def span(low: Any, high: Any) -> str:

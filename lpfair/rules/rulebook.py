@@ -28,6 +28,7 @@ from .wish import Wish, parse_rules
 from ..runtime.arrays import Ints
 from ..tables.alignment import aligned
 from ..tables.dataframes import pick
+from ..wording import nouns
 
 # %% ../../nbs/rules/75_rulebook.ipynb #d159b86b
 @dataclass(frozen=True, eq=False)
@@ -104,7 +105,9 @@ class Asked:
         book = Rulebook(roster, rules, tuple(rank for _, rank in self.rules), by_number)
         book = replace(book, sites=_named_sites(roster) if self.names else None)
         for i in book.idle if roster.k > 1 else ():
-            warn(f"{rules[i].title} binds nothing: no placement of these rows could break it")
+            warn(
+                f"{rules[i].title} binds nothing: no placement of these {nouns.rows} could break it"
+            )
         return book
 
 
@@ -115,7 +118,10 @@ def _named_sites(roster: Roster) -> Ints | None:
     found = {x: labels.get(str(x), folded.get(str(x).casefold())) for x in roster.clusters}
     others = [name for name, site in found.items() if site is None]
     if 0 < len(others) < roster.k:
-        warn(f"No facility is called {listing(others)}, so the names hold no cluster to a site")
+        warn(
+            f"No facility is called {listing(others)}, so the names hold no {nouns.cluster} to a "
+            "site"
+        )
     return np.array([*found.values()]) if len({*found.values()} - {None}) == roster.k else None
 
 
@@ -231,7 +237,7 @@ class Rulebook:
             word = (("kept", "broken"), ("met", "unmet"))[wish][bool(found)]
             text = f"{word}. {rule.outcome(found)}"
             if i in self.idle and not found:
-                text = "binds nothing. No placement of these rows could break it."
+                text = f"binds nothing. No placement of these {nouns.rows} could break it."
             lines.append(
                 Verdict(rule.keyword, not found, f"{rule.title}{' (a wish)' * wish}: {text}", wish)
             )

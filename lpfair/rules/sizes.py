@@ -19,6 +19,7 @@ from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Rule, Violation
 from .roster import cluster_codes, span
 from ..tables.grammar import Phrase, line, number, split
+from ..wording import nouns, setting
 
 # %% ../../nbs/rules/30_sizes.ipynb #753145db
 def as_sizes(name: str, sizes: Any) -> Any:
@@ -77,12 +78,14 @@ class Sizes(Rule):
         if self.equal:
             least, most = np.maximum(least, n // k), np.minimum(most, -(-n // k))
         if len(crossed := np.flatnonzero(least > most)):
-            c, equal = crossed[0], f"equal_sizes for {n:,} rows, " * bool(self.equal)
+            c, equal = (
+                crossed[0],
+                f"{setting('equal_sizes')} for {n:,} {nouns.rows}, " * bool(self.equal),
+            )
             raise ValueError(
-                f"With {equal}size_min and size_max, cluster {clusters[c]} must have "
-                f"at least {least[c]:,} rows and at most {most[c]:,}"
-                + ". Change n_clusters"
-                * self.equal
+                f"With {equal}{setting('size_min')} and {setting('size_max')}, {nouns.cluster} "
+                f"{clusters[c]} must have at least {least[c]:,} {nouns.rows} and at most "
+                f"{most[c]:,}" + f". Change {setting('n_clusters')}" * self.equal
             )
         self.least, self.most = least, np.minimum(most, np.maximum(least, n))
 
@@ -107,9 +110,10 @@ class Sizes(Rule):
     def statement(self, about: Hashable) -> str:
         limits = [self._span(c) for c in range(self.roster.k)]
         if len(set(limits)) == 1:
-            return f"Every cluster must have {limits[0]} row{'s' * (limits[0].split()[-1] != '1')}."
+            thing = nouns.row if limits[0].split()[-1] == "1" else nouns.rows
+            return f"Every {nouns.cluster} must have {limits[0]} {thing}."
         each = (f"{limit} in {self.roster.where(c)}" for c, limit in enumerate(limits))
-        return f"The number of rows must be {listing(each, 6, plain=True)}."
+        return f"The number of {nouns.rows} must be {listing(each, 6, plain=True)}."
 
     def called(self, about: Hashable, cluster: int) -> str:
         return f"the size of {self.roster.where(cluster)} ({self._span(cluster)})"

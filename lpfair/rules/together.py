@@ -21,6 +21,7 @@ from .protocol import Lookup, Placement, Rule, Violation
 from ..runtime.arrays import Ints
 from ..tables.dataframes import as_pandas
 from ..tables.grammar import Phrase, line, spelt, split, word
+from ..wording import nouns, setting
 
 # %% ../../nbs/rules/34_together.ipynb #385443f5
 def in_order(items: Iterable[Any]) -> tuple[Any, ...]:
@@ -40,7 +41,7 @@ class GroupRule(Rule):
     def __init__(self, groups: Any) -> None:
         groups, hint = (
             as_pandas(groups),
-            f"For rows that share a value, use {self.by_column}(column)",
+            f"For {nouns.rows} that share a value, use {setting(self.by_column)}",
         )
         if isinstance(groups, pd.DataFrame):
             if groups.shape[1] == 1:
@@ -98,21 +99,22 @@ class GroupRule(Rule):
     def parse(cls, phrase: Phrase) -> Self:
         groups = [[word(row) for row in split(group, ",")] for group in split(phrase.subject, ";")]
         if min(map(len, groups)) < 2:
-            raise ValueError(f"a group needs two rows. For a column, see {cls.by_column}")
+            raise ValueError(f"a group needs two rows. For a column, see {setting(cls.by_column)}")
         return cls(groups, **phrase.limits())
 
 # %% ../../nbs/rules/34_together.ipynb #290d03d6
 class Together(GroupRule):
     "The rows of each of the `groups` share a cluster."
 
-    keyword, form, by_column, sense = "together", "together Ana,Ben", "KeepTogether", "together"
+    keyword, form, sense = "together", "together Ana,Ben", "together"
+    by_column = "KeepTogether(column)"
     words = "group", "whole", "split"
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
         for g in np.flatnonzero(self.spread(placement)[0] > 1):
             used = np.unique(placement.labels[self.members[g]])
             places = listing((self.roster.clusters[c] for c in used), 6, plain=True)
-            text = f"{self.who(g)} must be together, and are in clusters {places}."
+            text = f"{self.who(g)} must be together, and are in {nouns.clusters} {places}."
             yield Violation(text, rows=self.members[g])
 
     def primitives(self) -> Iterator[Primitive]:

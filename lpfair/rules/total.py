@@ -16,6 +16,7 @@ from .primitives import Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import span
 from ..tables.grammar import Phrase, word
+from ..wording import nouns
 
 # %% ../../nbs/rules/44_total.ipynb #f08d4e48
 class Total(ColumnRule):
@@ -52,7 +53,8 @@ class Total(ColumnRule):
         whole = float(int(self.amounts.whole.sum()) * self.amounts.step)
         limit = span(self.min, self.max)
         return (
-            f"Every cluster's total {self.heading} must be {limit}; the table's is {whole:,.12g}."
+            f"Every {nouns.cluster}'s total {self.heading} must be {limit}; "
+            f"the table's is {whole:,.12g}."
         )
 
     def figure(self, placement: Placement) -> Figure:

@@ -16,6 +16,7 @@ from .columns import ColumnRule, read_values, shown
 from .constraints import flatten
 from .primitives import SharedOptions
 from .protocol import Lookup, Placement, Violation
+from ..wording import nouns, setting
 
 # %% ../../nbs/rules/52_unmixed.ipynb #acee25b8
 class Unmixed(ColumnRule):
@@ -29,7 +30,9 @@ class Unmixed(ColumnRule):
         self.names, (self.rows, self.values) = [*map(shown, groups)], flatten([*groups.values()])
         if len(again := self.rows[pd.Index(self.rows).duplicated()]):
             who = self.roster.who(again[:1])
-            raise ValueError(f"{who} has several values. For one that all share, use Common")
+            raise ValueError(
+                f"{who} has several values. For one that all share, use {setting('Common')}"
+            )
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
         seen = pd.Series(self.values).groupby(placement.labels[self.rows]).unique()
@@ -42,4 +45,4 @@ class Unmixed(ColumnRule):
         yield SharedOptions(self.rows, accepts, 1, [f"{self.heading} {x}" for x in self.names])
 
     def statement(self, about: Hashable) -> str:
-        return f"No cluster may mix values of {self.heading}."
+        return f"No {nouns.cluster} may mix values of {self.heading}."

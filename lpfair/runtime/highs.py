@@ -44,7 +44,7 @@ class SolverFailure(RuntimeError):
         self.status = status
 
     def __str__(self) -> str:
-        return f'HiGHS failed ({self.status}), through no fault of the input; use method="auto"'
+        return f"HiGHS failed ({self.status}), through no fault of the input; use the method auto"
 
 
 def run_highs(objective: Any, constraints: list[Any], **options: Any) -> Any:

@@ -31,6 +31,7 @@ from .annealing.tournament import Job, Tournament, candidate, is_demanding
 from .assignment.relaxation import Relaxation, relax
 from .rescue import rescue
 from .settings import COARSENING, EFFORT, STARTS
+from ..wording import setting
 
 # %% ../../nbs/search/00_driver.ipynb #2ce7e979
 Fallback = Callable[[Ints], Ints | None]
@@ -132,8 +133,8 @@ def _note(tournaments: list[Tournament]) -> dict[str, str]:
     if gap <= STARTS.disagreement:
         return {}
     return {
-        "note": f"The best two starts ended {gap:.0%} apart in cost, so a higher n_init may find "
-        "a cheaper clustering."
+        "note": f"The best two starts ended {gap:.0%} apart in cost, so a higher "
+        f"{setting('n_init')} may find a cheaper clustering."
     }
 
 

@@ -19,6 +19,7 @@ from pandas.api import types
 
 from ..errors import listing, warn
 from ..runtime.arrays import Floats
+from ..wording import setting
 
 # %% ../../nbs/tables/30_cells.ipynb #e9409287
 LARGEST = 1e150  # the squares of larger values overflow
@@ -139,13 +140,13 @@ def _warn_of_numerals(column: pd.Series) -> None:
         first = int(words[codes].argmax())
         warn(
             f"Column {column.name!r} looks numeric but for {column.iloc[first]!r} in row "
-            f"{listing(column.index[first : first + 1])}, so it is read as categories. "
-            "Correct the cell, or name the column in categorical="
+            f"{listing(column.index[first : first + 1])}, so it is read as categories. Correct "
+            f"the cell, or name the column in {setting('categorical=')}"
         )
     elif not words.any() and _are_amounts(values):
         warn(
             f"Column {column.name!r} holds numbers as text ({listing(values, 3)}), so it is read "
-            "as categories. Convert it, or name the column in categorical="
+            f"as categories. Convert it, or name the column in {setting('categorical=')}"
         )
 
 

@@ -19,6 +19,7 @@ from ..errors import listing
 from ..runtime.arrays import Floats
 from .alignment import Rows
 from .dataframes import as_table, filled
+from ..wording import setting
 
 # %% ../../nbs/tables/50_samples.ipynb #3a49798a
 def is_table(X: Any) -> bool:
@@ -59,15 +60,19 @@ def read_weights(sample_weight: Any, rows: Rows, index: pd.Index) -> Floats | No
         return None
     given = np.asarray(rows.align("sample_weight", sample_weight))
     if given.shape not in ((), (rows.n,)):
-        raise ValueError(f"sample_weight must hold one number a row, got shape {given.shape}")
+        raise ValueError(
+            f"{setting('sample_weight')} must hold one number a row, got shape {given.shape}"
+        )
     given = np.broadcast_to(given, rows.n)
     numbers = given if given.dtype.kind in "biuf" else pd.to_numeric(given.astype(str), "coerce")
     weights = np.array(numbers, dtype=np.float64)
     if (bad := ~(np.isfinite(weights) & (weights >= 0))).any():
         raise ValueError(
-            "sample_weight must be a finite number of at least 0, "
-            f"got {listing(given[bad][:1])} in row {listing(index[bad])}"
+            f"{setting('sample_weight')} must be a finite number of at least 0, got "
+            f"{listing(given[bad][:1])} in row {listing(index[bad])}"
         )
     if not weights.any():
-        raise ValueError("sample_weight is zero for every row; at least one must count")
+        raise ValueError(
+            f"{setting('sample_weight')} is zero for every row; at least one must count"
+        )
     return weights
