@@ -154,7 +154,7 @@ def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective):
             model = c.fit(**settings)
             assert c.accepts(model.labels_) and model.report_.broken.empty, seed
             assert model.cost_ == pytest.approx(optimum(c, objective)), seed
-            assert model.report_.details.get("optimal", True)
+            assert model.report_.details["optimal"] or model.method == "auto"
         else:
             with pytest.raises(InfeasibleError) as caught:
                 c.fit(**settings)

@@ -37,9 +37,15 @@ def _at_sites(problem: IFC) -> IFC:
         return problem
     sites = np.arange(k) if rules.sites is None else rules.sites
     rules = rules.at(sites) if rules.sites is None else replace(rules, sites=None)
-    return replace(
-        problem, objective=FixedCosts(problem.objective.costs(sites), p=1), constraints=rules
+    given = problem.objective
+    costs = tuple(
+        cost if cost.table is None else replace(cost, table=cost.table[:, sites])
+        for cost in problem.costs
     )
+    objective = FixedCosts(given.distances(sites), given.p, given.weights)
+    if problem.by_centres:
+        objective = FixedCosts(given.costs(sites), p=1)
+    return replace(problem, objective=objective, constraints=rules, costs=costs)
 
 
 def _is_sited(problem: IFC) -> bool:
@@ -49,6 +55,8 @@ def _is_sited(problem: IFC) -> bool:
 
 def _suits_swaps(problem: IFC) -> bool:
     n, fixed = problem.relation.n, isinstance(problem.objective, FixedCosts)
+    if not problem.by_centres and not isinstance(problem.objective, Company):
+        return True
     if problem.constraints is None:
         return False
     loads = any(np.ndim(q.weights) for q in problem.constraints.of(Quota))
@@ -126,7 +134,7 @@ class Engines:
             found = self._main(posed, start, clock, progress, fallback=fallback)
             return found if posed is problem else answer(problem, found.centres[found.labels])
         origin = None
-        if not isinstance(posed.objective, Company):
+        if posed.by_centres and not isinstance(posed.objective, Company):
             large = posed.relation.n > max(EFFORT.large * posed.k, EFFORT.modest * fixed)
             if large:
                 half = replace(clock, seconds=clock.seconds and clock.seconds / 2)
@@ -134,15 +142,19 @@ class Engines:
             origin = start.centres[start.labels] if fixed else start.labels if large else None
         runs: list[Ints] = []
         options = {"origin": origin, "n_init": self.n_init, "fallback": fallback, "seen": runs}
-        labels = search_by_swaps(posed, start, self.seed, clock, self.n_jobs, progress, **options)[
-            0
-        ]
-        if _is_sited(problem) and not clock.past():
+        labels, sites = search_by_swaps(
+            posed, start, self.seed, clock, self.n_jobs, progress, **options
+        )
+        if _is_sited(problem) and problem.by_centres and not clock.past():
+            sites = None
             if fixed:
                 labels = reassigned(posed, labels, clock)
             elif not constraints_of(posed).numbered:
                 labels = recombined(posed, labels, runs, clock)
-        return answer(problem, labels)
+        if posed is not problem:
+            given = constraints_of(problem).sites
+            sites = np.arange(problem.k) if given is None else given
+        return answer(problem, labels, sites, route=["swaps"])
 
     def closest(self, problem: IFC, near: Ints, clock: Clock) -> Ints:
         "The labels that break least, given some that are `near` to that."

@@ -15,7 +15,7 @@ import numpy as np
 from .engines import Engines
 from .refusal import impossible, not_found
 from ..ifc.answers import answer, is_valid
-from ..ifc.centreless import Company, FixedCosts
+from ..ifc.centreless import Company, FixedCosts, NoCentres
 from ..ifc.kmeans import MANY_CENTRES
 from ..ifc.problem import IFC, Clustering, at_centres, trivial
 from ..ifc.vanilla import lloyd, vanilla
@@ -100,6 +100,7 @@ class Solved(NamedTuple):
     found: Clustering
     free: Clustering  # the cheapest found with no fairness and no rules
     single: Clustering  # every row in one cluster
+    ruled: Clustering | None = None  # the best found under the rules, with no fairness
 
 
 def _check_size(n: int, k: int) -> None:
@@ -155,7 +156,9 @@ def solve(
     def free() -> Clustering:
         if start is not None:
             return at_centres(objective, start, np.arange(problem.k))
-        return single if company else vanilla(objective, problem.k, seed, n_jobs)
+        if isinstance(objective, Company | NoCentres):
+            return single
+        return vanilla(objective, problem.k, seed, n_jobs)
 
     engines = Engines(free, single, seed, n_jobs, n_init)
 
@@ -177,7 +180,7 @@ def solve(
     elif method == "lp":
         progress.stage("solving with HiGHS", 15)
         found = lp_fair(problem, n_trials=n_trials, delta=delta, keep=keep, free=free, **shared)
-    elif rules or company:
+    elif rules or company or not problem.by_centres:
         found = solve_under_rules(problem, auto, max_time=clock.seconds, **shared)
     else:
         found = solve_exact(
@@ -185,9 +188,11 @@ def solve(
         )
     if method == "exact":
         _say_if_costlier(found, auto())
+    found.details.setdefault("route", ["search" if method == "auto" else method])
+    found.details.setdefault("optimal", False)
     if company:
         found.details["objective"] = "company"
     if getattr(objective, "weights", None) is not None:
         found.details["weighted"] = True
-    cheaper = start is None and found.cost < free().cost
+    cheaper = start is None and problem.by_centres and found.cost < free().cost
     return Solved(found, lloyd(objective, found.centres) if cheaper else free(), single)
