@@ -39,10 +39,6 @@ class Apart(GroupRule):
             text = f"{meetings}, and must be kept apart{self.reason(g)}."
             yield Violation(text, None if shared[1:] else shared[0], rows[np.isin(labels, shared)])
 
-    def reason(self, group: Hashable) -> str:
-        "What the rows of a group have in common, if that is known."
-        return ""
-
     def primitives(self) -> Iterator[Primitive]:
         return (DifferentClusters(rows, g) for g, rows in enumerate(self.members))
 

@@ -13,8 +13,9 @@ import numpy as np
 
 from ..errors import check_number
 from .columns import Amounts, ColumnRule, read_numbers
-from .primitives import Quota
+from .primitives import Primitive, Quota
 from .protocol import Figure, Lookup, Placement, Violation
+from .wording import Wording
 from ..tables.grammar import Phrase, word
 from ..wording import nouns
 
@@ -58,6 +59,12 @@ class Even(ColumnRule):
 
     def statement(self, about: Hashable) -> str:
         return f"Every {nouns.cluster}'s mean {self.heading} must be {self._range}."
+
+    def wording(self, primitive: Primitive) -> Wording:
+        values = self.mean + float(self.deviations.step) * self.deviations.whole
+        bound = self.mean - self.reach, self.mean + self.reach
+        template = "{where} has a mean {name} of {mean}, and its range is {range}: {excess}."
+        return Wording(template, values, bound, name=self.heading)
 
     def figure(self, placement: Placement) -> Figure:
         sizes, step = placement.count(), float(self.deviations.step)

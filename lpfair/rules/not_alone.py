@@ -13,9 +13,10 @@ import numpy as np
 
 from ..errors import check_count, counted
 from .columns import SEVERAL, ColumnRule, read_values, shown
-from .primitives import Quota
+from .primitives import Primitive, Quota
 from .protocol import Lookup, Placement, Violation
 from .together import in_order
+from .wording import Wording
 from ..tables.grammar import Phrase
 from ..wording import nouns, setting
 
@@ -67,6 +68,12 @@ class NotAlone(ColumnRule):
             f"{nouns.A_cluster} must have no {nouns.row} {self._having(about)}, or at least "
             f"{self.at_least}."
         )
+
+    def wording(self, primitive: Primitive) -> Wording:
+        template = "{where} has only {count} {having}{names}, and must have none or {limit}."
+        if self.at_least == 2:
+            template = "{who} is alone: " + template.replace("{names}", "")
+        return Wording(template, having=self._having(primitive.about))
 
     def __str__(self) -> str:
         return self.text(self.values, least=None if self.at_least == 2 else self.at_least)

@@ -18,7 +18,8 @@ import pandas as pd
 
 from ..errors import counted, listing
 from .primitives import Primitive
-from .roster import Roster
+from .roster import Roster, sentence
+from .wording import Wording, plain_wording
 from ..runtime.arrays import Ints
 from ..tables.grammar import Phrase
 
@@ -70,6 +71,8 @@ def same(a: Any, b: Any) -> bool:
 
 def brief(value: Any) -> str:
     "A setting of a rule, short enough for its `repr`."
+    if isinstance(value, pd.Series) and value.name is not None:
+        return f"<column {value.name!r}>"
     table = isinstance(value, pd.Series | pd.DataFrame)
     long = table or (isinstance(value, tuple | dict) and len(value) > 6)
     return f"<{len(value):,} items>" if long else repr(value)
@@ -84,7 +87,9 @@ class Rule(ABC):
     keyword: ClassVar[str]  # the first word of its text, and its `rule` in `report.broken`
     form: ClassVar[str] = ""  # examples of its text, for errors
     words: ClassVar[tuple[str, str, str]] = "cluster", "as asked", "not as asked"
+    locks: ClassVar[bool] = False  # whether a board shows its `OnlyClusters` as locks
     roster: Roster
+    columns_read: tuple[pd.Series, ...] = ()  # what it took from the table, once it is bound
 
     def __init_subclass__(cls) -> None:
         if "keyword" in vars(cls) and not KINDS.get(cls.keyword, int).__module__.startswith(
@@ -123,13 +128,26 @@ class Rule(ABC):
     def bound(self, roster: Roster, column: Lookup) -> Self:
         "A copy that has read the table."
         rule = copy.copy(self)
-        rule.roster = roster
-        rule.read(column)
+        rule.roster, rule.columns_read = roster, ()
+
+        def noted(given: Any) -> pd.Series:
+            rule.columns_read += (cells := column(given),)
+            return cells
+
+        rule.read(noted)
         return rule
+
+    def without(self, rows: Ints) -> Self:
+        "A copy that does not hold these `rows` in place. Only a kind that `locks` needs it."
+        raise NotImplementedError(f"The rule '{self}' cannot be lifted")
 
     def statement(self, about: Hashable) -> str:
         "What the clause `about` asks, as a sentence for a conflict."
         return f"The rule '{self}' must hold."
+
+    def wording(self, primitive: Primitive) -> Wording:
+        "What a board says when this one of its `primitives` is broken."
+        return plain_wording(primitive, sentence(self.statement(primitive.about)))
 
     def called(self, about: Hashable, cluster: int) -> str:
         "That clause as something that a move would break."

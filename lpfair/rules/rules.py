@@ -6,16 +6,16 @@
 __all__ = ['Rules']
 
 # %% ../../nbs/rules/59_rules.ipynb #7499b116
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from ..errors import check_choice, check_number, listing, warn
+from ..errors import check_choice, check_number, collected_warnings, listing, warn
 from .apart import Apart
 from .balance import Balance
 from .pins import Pins
@@ -24,6 +24,9 @@ from .roster import cluster_codes
 from .sizes import Sizes, as_sizes
 from .together import Together, in_order
 from ..tables.dataframes import as_table
+
+if TYPE_CHECKING:
+    from lpfair.rules.rulebook import Rulebook
 
 # %% ../../nbs/rules/59_rules.ipynb #8720f06b
 def _balance(balance: Any) -> Any:
@@ -124,6 +127,34 @@ class Rules:
         given = (f.name for f in fields(self) if not same(getattr(self, f.name), f.default))
         return f"Rules({', '.join(f'{name}={brief(getattr(self, name))}' for name in given)})"
 
+    def __str__(self) -> str:
+        "The text of each rule, one a line. Names are a comment, since they ask nothing."
+        with collected_warnings():  # they are given when the rules are used
+            lines = [*map(str, self.kinds())]
+        named = [f"# clusters: {', '.join(map(str, self.names))}"] if self.names else []
+        return "\n".join(lines + named) or "# no rules"
+
+    @property
+    def sized(self) -> bool:
+        "Whether there is a rule on sizes."
+        return bool(self.equal_sizes) or self.size_min is not None or self.size_max is not None
+
+    def resolve(
+        self,
+        index: pd.Index,
+        table: pd.DataFrame | None,
+        k: int,
+        clusters: Sequence[Hashable] | None = None,
+    ) -> "Rulebook":
+        """The rules, bound to the rows labelled by `index` and to `k` clusters.
+
+        `table` holds the columns that `balance` names. `clusters` names the clusters in order,
+        unless `names` does. Without it, labels are the numbers from 0."""
+        from lpfair.rules.rulebook import Asked, lookup  # which imports this module
+
+        asked = Asked.of(self, len(index))
+        return asked.bound(asked.roster(index, k, clusters), lookup(index, table), clusters is None)
+
     def clusters_of(self, labels: pd.Series, k: int | None = None) -> tuple[Hashable, ...]:
         """The clusters that the rules speak of, in order, for someone's `labels`.
 
@@ -131,13 +162,14 @@ class Rules:
         if self.names is not None:
             return tuple(self.names)
         found = pd.factorize(labels, sort=True)[1].tolist()
-        numbers = tuple(range(max(len(found), k or 0)))
+        listed = [len(x) for x in (self.size_min, self.size_max) if isinstance(x, tuple)]
+        numbers = tuple(range(max(len(found), k or 0, *listed)))
         numeric = all(isinstance(x, Real) and not isinstance(x, bool) for x in found)
         return numbers if numeric and (cluster_codes(found, numbers) >= 0).all() else tuple(found)
 
     def kinds(self, n: int | None = None) -> Iterator[Rule]:
         "Each rule that is given, for a table of `n` rows."
-        if self.equal_sizes or self.size_min is not None or self.size_max is not None:
+        if self.sized:
             yield Sizes(self.size_min, self.size_max, bool(self.equal_sizes))
         columns = [] if self.balance is None else list(self.balance)
         if isinstance(self.balance, pd.DataFrame):

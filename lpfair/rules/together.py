@@ -18,6 +18,7 @@ from ..errors import listing
 from .constraints import flatten
 from .primitives import Primitive, SameCluster
 from .protocol import Lookup, Placement, Rule, Violation
+from .wording import Wording
 from ..runtime.arrays import Ints
 from ..tables.dataframes import as_pandas
 from ..tables.grammar import Phrase, line, spelt, split, word
@@ -80,6 +81,14 @@ class GroupRule(Rule):
     def who(self, group: Any) -> str:
         "A group as a phrase."
         return self.roster.who(self.members[group])
+
+    def reason(self, group: Any) -> str:
+        "What the rows of a group have in common, if that is known."
+        return ""
+
+    def wording(self, primitive: Primitive) -> Wording:
+        template = "{spread}: they must be kept {sense}{reason}."
+        return Wording(template, sense=self.sense, reason=self.reason(primitive.about))
 
     def called(self, about: Hashable, cluster: int) -> str:
         return f"the rule that keeps {self.who(about)} {self.sense}"

@@ -14,8 +14,9 @@ import pandas as pd
 from ..errors import listing
 from .columns import ColumnRule, read_values, shown
 from .constraints import flatten
-from .primitives import SharedOptions
+from .primitives import Primitive, SharedOptions
 from .protocol import Lookup, Placement, Violation
+from .wording import Wording
 from ..wording import nouns, setting
 
 # %% ../../nbs/rules/52_unmixed.ipynb #acee25b8
@@ -46,3 +47,6 @@ class Unmixed(ColumnRule):
 
     def statement(self, about: Hashable) -> str:
         return f"No {nouns.cluster} may mix values of {self.heading}."
+
+    def wording(self, primitive: Primitive) -> Wording:
+        return Wording("{where} may have one {name}, and mixes {options}.", name=self.heading)
