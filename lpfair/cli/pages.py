@@ -7,7 +7,6 @@ __all__ = ['report_page', 'audit_flags', 'board_page', 'write_lists']
 
 # %% ../../nbs/cli/56_pages.ipynb #485f9c90
 import os
-import shlex
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,6 +19,7 @@ from .console import Console
 from .outcome import Outcome, similar_columns
 from .parsers import parsers
 from .table import Loaded
+from ..wording import command_line
 
 # %% ../../nbs/cli/56_pages.ipynb #515c0ca9
 _TITLES = {"cluster": "Clusters", "audit": "Audit", "repair": "Repair"}
@@ -35,7 +35,7 @@ def report_page(args: Namespace, loaded: Loaded, outcome: Outcome, console: Cons
     name = os.path.basename(loaded.sheet.grid.name)
     settings = {"file": name}
     if not args.no_individuals:
-        settings["command"] = shlex.join(["lpfair", *console.argv])
+        settings["command"] = command_line(["lpfair", *console.argv])
         numbered = "their number in the file, as a spreadsheet shows it"
         settings["rows are named by"] = ", ".join(args.id) or numbered
         settings |= {f"notice {n}": notice for n, notice in enumerate(console.notices, 1)}
