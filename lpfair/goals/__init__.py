@@ -5,7 +5,14 @@
 # %% auto #0
 __all__ = []
 
-# %% ../../nbs/goals/99_package.ipynb #b492cf01
+# %% ../../nbs/goals/99_package.ipynb #74a3fff1
+from lpfair.goals.alike import Alike as Alike
+from lpfair.goals.choices import Choices as Choices
+from lpfair.goals.distance import Distance as Distance
+from lpfair.goals.longest import Longest as Longest
+from lpfair.goals.new_faces import NewFaces as NewFaces
 from lpfair.goals.primitives import Cost as Cost
+from lpfair.goals.protocol import Goal as Goal
+from lpfair.goals.requests import Requests as Requests
 
-__all__ = ["Cost"]
+__all__ = ["Alike", "Choices", "Cost", "Distance", "Goal", "Longest", "NewFaces", "Requests"]
