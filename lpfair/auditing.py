@@ -9,8 +9,8 @@ __all__ = ['audit', 'percent', 'Report', 'read_relation', 'read_clustering', 'ma
 from dataclasses import replace
 from typing import Any
 
-from .fitting.request import read_clustering as read_clustering
-from .fitting.request import read_labels
+from .fitting.labelled_data import Measured, read_labels
+from .fitting.labelled_data import read_clustering as read_clustering
 from .fitting.request import read_relation as read_relation
 from .ifc.report import Report as Report
 from .ifc.report import make_report as make_report
@@ -46,6 +46,14 @@ def audit(
     rescale: bool = False,
     n_jobs: int | None = None,
     rules: Any = None,
+    X: Any = None,
+    objective: Any = None,
+    cluster_on: Any = None,
+    similar_on: Any = None,
+    scale: str | None = None,
+    p: float = 2,
+    facilities: Any = None,
+    sample_weight: Any = None,
 ) -> Report:
     """Check any clustering, row by row.
 
@@ -67,6 +75,14 @@ def audit(
     rules : Rules or list of rules, optional
         Rules to check too. Sizes given one for each cluster follow the rules' `names`, or else
         the sorted labels. For a `Capacity` by site, the labels name the sites.
+    X : table, optional
+        The rows as `fit` takes them: the clustered columns, and those that rules and goals name.
+        If there are no rules, and nothing else says who is similar, the clustered columns do.
+    objective : goal, text or list of those, optional
+        The goals to score, in the report's `goals`. With `X` the default is "distance".
+    cluster_on, similar_on, scale, p, facilities, sample_weight
+        As in `FairClustering` and its `fit`. Labels that are names of facilities put the clusters
+        at those; otherwise each is at its best.
 
     Returns
     -------
@@ -78,12 +94,15 @@ def audit(
     >>> audit(["x", "x", "x", "y"], ["nurse", "nurse", "cook", "cook"], gamma=0.5).n_unfair
     2
     """
-    series, request = read_labels(
+    series, request, _ = read_labels(
         labels,
         similarity_features,
         similarity_graph,
         n_clusters,
         rules,
+        Measured(
+            X, objective, cluster_on, similar_on, scale, p, facilities, sample_weight, categorical
+        ),
         theta=theta,
         min_similar=min_similar,
         gamma=gamma,

@@ -7,6 +7,7 @@ __all__ = ['FairClustering']
 
 # %% ../nbs/10_estimator.ipynb #20477768
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -21,12 +22,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from .errors import check_choice, check_count, check_effort, check_number, read_seed, warn
 from .fitting.frame import Frame
+from .fitting.methods import Solved
 from .fitting.prediction import distances, new_table, predicted
+from .fitting.prices import costs_of
 from .fitting.request import Sources
-from .fitting.training_data import read_training_data
-from .fitting.verification import costs_of, meet, verify
-from .ifc.centreless import Company
-from .ifc.objective import FreeCentres, check_power, power
+from .fitting.training_data import TrainingData, read_training_data
+from .fitting.verification import cluster_numbers, meet, verify
+from .ifc.centreless import FixedCosts
+from .ifc.objective import check_power, power
 from .ifc.problem import IFC
 from .ifc.report import Report, warn_of_extremes
 from .report.explanation import Explanation, explain
@@ -88,7 +91,7 @@ class FairClustering(
     similar_share : float
         The target of `gamma="auto"`.
     max_time : float, optional
-        Seconds after which "auto" or "exact" returns its best fair result so far. The
+        Seconds after which the method returns its best result so far. The
         unconstrained clustering and the final audit always run to their end.
     n_trials, delta : int, float
         "lp" rounds `n_trials` times; by default log(n) / log(1 + `delta`) times.
@@ -99,9 +102,10 @@ class FairClustering(
     rules : Rules or list of rules, optional
         What the clusters must satisfy, and what is wished of them. The list may hold `Rules`,
         the kinds in `lpfair.rules`, and their text. "lp" takes none.
-    objective : {"distance", "company"}
-        "company" splits as few similar pairs as it can. It needs no clustered columns and has
-        no centres. Its sizes are equal, unless a rule says otherwise.
+    objective : goal, text or list of those
+        What to make small, the most important first: goals from `lpfair.goals`, or their text,
+        such as "alike age,score" or "choices + 2 requests". Without "distance" or facilities
+        there are no centres, and sizes are equal unless a rule says otherwise.
     n_init : int or "auto"
         How much to search. More gives a cheaper answer, for more time.
 
@@ -115,9 +119,9 @@ class FairClustering(
     facility_indices_ : array of shape (k',) or None
         Which of the `facilities` each cluster uses.
     cost_, inertia_ : float
-        The weighted sum of distances to the power `p`, or of the similar pairs that are split.
+        The weighted sum of distances to the power `p`, or without centres the first goal's value.
     report_ : Report
-        The audit of `labels_`, with the costs.
+        The audit of `labels_`, with the costs, each goal's value and the solver's route.
     gamma_ : float or None
         The gamma used; `None` for a graph.
     unconstrained_labels_ : array of shape (n,)
@@ -140,7 +144,7 @@ class FairClustering(
 
     # A model pickled before these existed has none of its own.
     rules: Any = None
-    objective: str = "distance"
+    objective: Any = "distance"
     n_init: int | str = "auto"
 
     def __init__(
@@ -169,7 +173,7 @@ class FairClustering(
         keep: str = "cheapest",
         clusterer: Any = None,
         rules: Any = None,
-        objective: str = "distance",
+        objective: Any = "distance",
         n_init: int | str = "auto",
     ) -> None:
         self.n_clusters = n_clusters
@@ -205,7 +209,7 @@ class FairClustering(
         check_power(self.p)
         check_choice("method", self.method, ["auto", "lp", "exact"])
         check_choice("keep", self.keep, ["cheapest", "fairest"])
-        check_choice("objective", self.objective, ["distance", "company"])
+
         check_effort(self.max_time, self.n_jobs, self.n_init)
         if not isinstance(self.gamma, str):
             check_number("gamma", self.gamma, 0, 1)
@@ -252,16 +256,30 @@ class FairClustering(
         clock, seed = Clock(self.max_time), read_seed(self.random_state)
         with Progress(bool(self.verbose)) as progress:
             progress.stage("counting similar rows", 0)
-            table, frame, objective, request = read_training_data(
-                self, X, similarity_features, similarity_graph, sample_weight
-            )
-            names = "method", "n_jobs", "n_init", "clusterer", "n_trials", "delta", "keep"
-            settings = {name: getattr(self, name) for name in names}
-            solved = meet(request, objective, seed=seed, clock=clock, progress=progress, **settings)
+            data = read_training_data(self, X, similarity_features, similarity_graph, sample_weight)
+            settings = self._solver_settings(seed, clock, progress)
+            problem = data.request.problem(data.objective, data.request.k)
+            solved = meet(data.request, problem, **settings)
             progress.stage("auditing", 90)
-            report = request.at(solved.found.centres).report(
-                solved.found.labels, **costs_of(solved, frame, self.method)
+            self._keep(data, solved, separate=similarity_features is not None)
+        return self
+
+    def _solver_settings(self, seed: int, clock: Clock, progress: Progress) -> dict[str, Any]:
+        names = "method", "n_jobs", "n_init", "clusterer", "n_trials", "delta", "keep"
+        settings = {name: getattr(self, name) for name in names}
+        return settings | {"seed": seed, "clock": clock, "progress": progress}
+
+    def _keep(self, data: TrainingData, solved: Solved, separate: bool) -> None:
+        "Audit what was `solved`, and keep it if it passes."
+        table, costing, objective, request = data
+        frame = costing.solved.frame if costing.solved else None
+        problem, found = request.problem(objective, request.k), solved.found
+        if isinstance(objective, FixedCosts):
+            found = replace(
+                found, labels=cluster_numbers(problem, found), centres=np.arange(problem.k)
             )
+        costs = costs_of(solved._replace(found=found), request, frame, self.method)
+        report = request.at(found.centres).report(found.labels, found.centres, **costs)
         if self.method != "lp":
             verify(report)
         warn_of_extremes(report)
@@ -274,22 +292,25 @@ class FairClustering(
                 "demanding requirement, can cause that"
             )
 
-        found = solved.found
         self._keep_columns(table, [] if frame is None else self.cluster_on)
-        self._fitted_params, self._separate = (
-            self.get_params(deep=False),
-            similarity_features is not None,
-        )
-        self._frame, self._problem = frame, request.problem(objective, request.k)
+        self._fitted_params, self._separate = self.get_params(deep=False), separate
+        self._frame, self._problem = frame, problem
         self._centres, self.unconstrained_labels_ = found.centres, solved.free.labels
         self.labels_, self.cost_, self.report_ = found.labels, report.cost, report
         self.cluster_centers_ = (
             np.empty((len(found.centres), 0)) if frame is None else frame.centres(found.centres)
         )
         self.center_names_ = [] if frame is None or frame.precomputed else frame.encoder.names
-        sited = not isinstance(objective, FreeCentres | Company)
-        self.facility_indices_, self.gamma_ = found.centres if sited else None, report.gamma
-        return self
+        self.facility_indices_ = found.centres if costing.sites else None
+        self.gamma_ = report.gamma
+
+    @property
+    def _isolated(self) -> Any:
+        "Whether the unconstrained clustering left each row with too few similar rows."
+        problem = self._problem
+        if self._frame is None or not problem.required.any():
+            return np.zeros(len(self.labels_), bool)
+        return problem.relation.together(self.unconstrained_labels_) < problem.required
 
     def _keep_columns(self, table: pd.DataFrame, names: Any) -> None:
         dtypes = (
@@ -323,6 +344,11 @@ class FairClustering(
             Their features. By default, those columns of `X` that served in `fit`.
         """
         check_is_fitted(self)
+        if self._fitted_params.get("rules") is not None and self._problem.constraints is not None:
+            warn(
+                "predict places each row by itself, and keeps no rule. To add rows under the "
+                "rules, give them no label and call lpfair.repair"
+            )
         if is_empty(X):
             return np.empty(0, np.int64)
         return predicted(self, X, similarity_features)

@@ -6,19 +6,23 @@
 __all__ = ['MOST_ROW_CLUSTER_PAIRS', 'MOST_CELLS', 'mend', 'repair']
 
 # %% ../nbs/30_repairing.ipynb #7c5e13bd
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .errors import InfeasibleError, check_effort, listing, read_seed, warn
-from .fitting.request import Request, read_labels
-from .fitting.verification import meet, verify
+from .fitting.labelled_data import Measured, read_labels
+from .fitting.request import Request
+from .fitting.row_costs import Costing
+from .fitting.verification import cluster_numbers, meet, verify
+from .goals.primitives import Cost
 from .ifc.centreless import FixedCosts
-from .ifc.objective import DistanceMatrix
+from .ifc.objective import DistanceMatrix, Objective
 from .ifc.relation import Relation
 from .rules.rulebook import Rulebook
-from .runtime.arrays import Ints
+from .runtime.arrays import Floats, Ints
 from .runtime.clock import Clock
 from .runtime.warning_filters import keeps_filters
 from .wording import nouns, setting
@@ -62,25 +66,64 @@ def _as_labels(codes: Ints, names: pd.Index, like: pd.Series) -> pd.Series:
     fits = dtype.kind == "O" or series.dtype.kind != "O"
     return series.astype(dtype) if fits else series
 
+# %% ../nbs/30_repairing.ipynb #8b3cf394
+_SETTLING_STEPS = 10
 
-def _mend(labels: pd.Series, request: Request, **settings: Any) -> pd.Series:
+
+def _present_centres(objective: Any, codes: Ints, k: int) -> Floats:
+    "A free centre for each of `k` clusters, where row v is in `codes[v]` or, if that is -1, none."
+    used, empty = np.unique(codes[codes >= 0]), np.setdiff1d(np.arange(k), codes)
+    centres = np.tile(objective.points[0], (k, 1))
+    for c in used:
+        centres[c] = objective.take(np.flatnonzero(codes == c)).best_centre()
+    for c in empty:
+        away = objective.distances(centres[[*used, *empty[empty < c]] or [c]]).min(axis=1)
+        centres[c] = objective.points[away.argmax()]
+    for _ in range(_SETTLING_STEPS if len(empty) else 0):
+        nearest = np.where(codes < 0, objective.nearest(centres), -1)
+        for c in np.intersect1d(empty, nearest):
+            centres[c] = objective.take(np.flatnonzero(nearest == c)).best_centre()
+    return centres
+
+
+def _posed(
+    request: Request, costing: Costing, codes: Ints, k: int
+) -> tuple[Objective, tuple[Cost, ...] | None]:
+    "The objective and the costs of a repair: the moves, and then each goal."
+    moves = 1.0 * ((codes[:, None] != np.arange(k)) & (codes[:, None] >= 0))
+    if request.goals is None or not request.goals.levels:
+        # Without rules no cluster has a role, so two may also trade names.
+        ruled = request.rules and request.rules.given
+        return (FixedCosts if ruled else DistanceMatrix)(moves, p=1), None
+    objective: Objective = FixedCosts(np.zeros_like(moves), p=1)
+    if costing.solved and costing.sites:
+        assert request.rules is not None and request.rules.sites is not None
+        objective, by_site = costing.solved.objective, np.ones((len(codes), len(costing.sites)))
+        by_site[:, request.rules.sites] = moves
+        moves = by_site
+    elif costing.solved:
+        objective = costing.solved.at(
+            _present_centres(costing.solved.objective, codes, k)
+        ).objective
+    return objective, (Cost(table=moves), *request.goals.costs)
+
+
+def _mend(labels: pd.Series, request: Request, costing: Costing, **settings: Any) -> pd.Series:
     codes, names = _clusters(labels, request.rules, request.k)
     if len(codes) * len(names) > MOST_ROW_CLUSTER_PAIRS:
         raise ValueError(
             f"labels has {len(names):,} clusters for {len(codes):,} rows; "
             f"repair takes at most {MOST_ROW_CLUSTER_PAIRS:,} for their product"
         )
-    moves = 1.0 * ((codes[:, None] != np.arange(len(names))) & (codes[:, None] >= 0))
-    # Without rules no cluster has a role, so two may also trade names.
-    objective = (FixedCosts if request.rules and request.rules.given else DistanceMatrix)(
-        moves, p=1
-    )
+    objective, costs = _posed(request, costing, codes, len(names))
+    problem = replace(request, goals=None).problem(objective, len(names))
+    problem = replace(problem, costs=costs or problem.costs)
     start = _welcome(codes, len(names), request.relation)
     try:
-        found = meet(request, objective, names.tolist(), start=start, **settings).found
+        found = meet(request, problem, names.tolist(), start=start, **settings).found
     except InfeasibleError as error:
         raise error.with_closest(lambda closest: _as_labels(closest, names, labels)) from None
-    mended = _as_labels(found.centres[found.labels], names, labels)
+    mended = _as_labels(cluster_numbers(problem, found, repairing=True), names, labels)
     verify(request.report(mended))
     return mended
 
@@ -98,7 +141,7 @@ def mend(
     "`repair` for labels whose relation, needs and rules are already read, as in a `Report`."
     request = Request(labels.index, relation, required, labels.nunique(), None, rules)
     clock, seed = Clock(max_time), read_seed(random_state)
-    return _mend(labels, request, clock=clock, seed=seed, n_jobs=n_jobs)
+    return _mend(labels, request, Costing(), clock=clock, seed=seed, n_jobs=n_jobs)
 
 # %% ../nbs/30_repairing.ipynb #16725108
 @keeps_filters
@@ -120,6 +163,14 @@ def repair(
     random_state: Any = 0,
     rules: Any = None,
     n_init: int | str = "auto",
+    X: Any = None,
+    objective: Any = None,
+    cluster_on: Any = None,
+    similar_on: Any = None,
+    scale: str | None = None,
+    p: float = 2,
+    facilities: Any = None,
+    sample_weight: Any = None,
 ) -> Any:
     """Move as few rows as the search can manage, so that every row is fair and every rule kept.
 
@@ -137,6 +188,14 @@ def repair(
     rules : Rules or list of rules, optional
         Pins and sizes name the clusters as `labels` does. Sizes given one for each cluster follow
         the rules' `names`, or else the sorted labels. To open a cluster, list it in `names`.
+    X : table, optional
+        The rows as `fit` takes them: the clustered columns, and those that rules and goals name.
+        With it, newcomers go to their nearest clusters, as far as fairness and the rules allow.
+    objective : goal, text or list of those, optional
+        What chooses among the repairs with the fewest moves. With `X` the default is "distance",
+        to the centres of the present clusters.
+    cluster_on, similar_on, scale, p, facilities, sample_weight
+        As in `audit`.
 
     Returns
     -------
@@ -156,12 +215,15 @@ def repair(
     """
     check_effort(max_time, n_jobs, n_init)
     clock, seed = Clock(max_time), read_seed(random_state)
-    series, request = read_labels(
+    series, request, costing = read_labels(
         labels,
         similarity_features,
         similarity_graph,
         n_clusters,
         rules,
+        Measured(
+            X, objective, cluster_on, similar_on, scale, p, facilities, sample_weight, categorical
+        ),
         repairing=True,
         theta=theta,
         min_similar=min_similar,
@@ -182,7 +244,9 @@ def repair(
         )  # a gap made floats of the numbers
 
     try:
-        mended = _mend(series, request, clock=clock, seed=seed, n_jobs=n_jobs, n_init=n_init)
+        mended = _mend(
+            series, request, costing, clock=clock, seed=seed, n_jobs=n_jobs, n_init=n_init
+        )
     except InfeasibleError as error:
         raise error.with_closest(as_given) from None
     if len(gone := series[series.notna() & ~series.isin(mended)].unique()):

@@ -49,8 +49,8 @@ def new_table(model: Any, X: Any) -> pd.DataFrame:
 def distances(model: Any, table: pd.DataFrame) -> Floats:
     if model._frame is None:
         raise ValueError(
-            'objective="company" has no centres. It can predict from similarity features; '
-            "to add rows to a graph, give them no label and call repair"
+            "This model's objective has no centres. It can predict from similarity features; "
+            "to add other rows, give them no label and call repair"
         )
     objective: Objective = model._frame.objective(table)
     return objective.distances(model._centres) * float(model._frame.unit)

@@ -32,6 +32,7 @@ class Alike(Goal):
     "The sum of squares between clusters, of the `columns`' z-scores and those of their squares."
 
     keyword, form = "alike", "alike age,score"
+    title = "Difference between clusters"
 
     def __init__(self, *columns: Hashable) -> None:
         if not columns:
@@ -39,7 +40,7 @@ class Alike(Goal):
         super().__init__(*columns)
 
     def read(self, inputs: Inputs) -> None:
-        table = pd.concat([inputs.column(name) for name in self.columns], axis=1)
+        table = pd.concat(self.columns_read, axis=1)
         encoder = Encoder.fit(table, None, [x for x in inputs.categorical if x in table])
         if named := encoder.identifiers(len(table)):
             raise ValueError(f"column {listing(named)} looks like an identifier")

@@ -47,6 +47,11 @@ class Choices(Goal):
     def cost(self) -> Cost:
         return self._choices.total_cost()
 
+    @property
+    def title(self) -> str:
+        kind = self._choices.kind
+        return "Sum of scores, negated" if kind == "score" else f"Sum of {kind}s"
+
     def describe(self, labels: Ints, centres: Any = None) -> str:
         kind, each = self._choices.kind, self._choices.each(labels, centres)
         weighted = "weighted " * (self.inputs.weights is not None)

@@ -18,6 +18,7 @@ class Distance(Goal):
     "The sum of each row's distance to its centre, to the power `p`, times its weight."
 
     keyword, uses = "distance", ("distances", "weights")
+    title = "Cost"
 
     def read(self, inputs: Inputs) -> None:
         if inputs.distances is None:

@@ -17,10 +17,10 @@ from ..runtime.arrays import Floats, Ints
 
 # %% ../../nbs/goals/30_longest.ipynb #7f2665be
 _SUBJECTS = {
-    "distance": "The longest trip",
-    "cost": "The longest trip",
-    "rank": "The worst rank",
-    "score": "The lowest score",
+    "distance": "longest trip",
+    "cost": "longest trip",
+    "rank": "worst rank",
+    "score": "lowest score",
 }
 
 
@@ -47,10 +47,15 @@ class Longest(Goal):
     def cost(self) -> Cost:
         return self._costs.longest_cost()
 
+    @property
+    def title(self) -> str:
+        kind = self._costs.kind
+        return _SUBJECTS[kind].capitalize() + ", negated" * (kind == "score")
+
     def describe(self, labels: Ints, centres: Any = None) -> str:
         borne, kind = self._borne(labels, centres), self._costs.kind
         if borne.max() == -np.inf:
             return "No row is at a site that it listed."
         who = self.inputs.who(np.flatnonzero(borne == borne.max()))
         worst = -borne.max() if kind == "score" else borne.max()
-        return f"{_SUBJECTS[kind]} is {worst:,.6g}, for {who}."
+        return f"The {_SUBJECTS[kind]} is {worst:,.6g}, for {who}."

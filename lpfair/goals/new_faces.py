@@ -37,11 +37,12 @@ class NewFaces(Goal):
     "The pairs that share a cluster, and have the same value in one of the `columns`."
 
     keyword, form = "new-faces", "new-faces week1,week2"
+    title = "Pairs that meet again"
 
     def read(self, inputs: Inputs) -> None:
         if not self.columns:
             raise ValueError(f"it needs rounds, or columns of earlier groups, as in: {self.form}")
-        groups = sparse.hstack([_groups(inputs.column(name)) for name in self.columns], "csr")
+        groups = sparse.hstack([*map(_groups, self.columns_read)], "csr")
         if (pairs := int((groups.sum(axis=0).astype(np.int64) ** 2).sum())) > MOST_PAIRS:
             raise ValueError(f"its groups hold {pairs:,} pairs, and it takes {MOST_PAIRS:,}")
         once = sparse.triu(groups @ groups.T, 1)

@@ -8,7 +8,7 @@ __all__ = ['Priorities']
 # %% ../../nbs/goals/70_priorities.ipynb #af407d5c
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 from typing import Any
 
@@ -24,6 +24,9 @@ class Priorities:
     "Weighted sums of goals, the most important first. Iterating gives each goal once."
 
     levels: tuple[WeightedSum, ...] = ()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"levels": self.levels}
 
     @classmethod
     def of(cls, objective: Any) -> "Priorities":
@@ -47,6 +50,7 @@ class Priorities:
             tuple(WeightedSum(tuple((w, bound[g]) for w, g in x.terms)) for x in self.levels)
         )
 
+    @cached_property
     def costs(self) -> tuple[Cost, ...]:
         "All that the solvers are told. A cost that only follows the centres keeps their units."
         each = {goal: goal.cost() for goal in self}

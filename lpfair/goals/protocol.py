@@ -38,6 +38,7 @@ class Goal(ABC):
     form: ClassVar[str] = ""  # an example of its text, if it takes columns
     uses: ClassVar[tuple[str, ...]] = ()  # of "distances", "choices", "relation" and "weights"
     columns: tuple[Hashable, ...] = ()
+    columns_read: tuple[pd.Series, ...] = ()  # once it has read the table
     inputs: Inputs
 
     def __init_subclass__(cls) -> None:
@@ -66,6 +67,11 @@ class Goal(ABC):
     def cost(self) -> Cost:
         "The goal as solvers take it."
 
+    @property
+    def title(self) -> str:
+        "What to call the score, beside its figure."
+        return str(self)
+
     def describe(self, labels: Ints, centres: Any = None) -> str:
         "The score as a sentence."
         return f"The goal '{self}' comes to {self.value(labels, centres):,.6g}."
@@ -75,6 +81,7 @@ class Goal(ABC):
         goal = copy.copy(self)
         goal.inputs = inputs.without_table()
         try:
+            goal.columns_read = tuple(inputs.column(name) for name in self.columns)
             goal.read(inputs)
         except ValueError as error:
             raise ValueError(f"The goal {str(self)!r} cannot be used: {error}") from None

@@ -22,6 +22,7 @@ class Requests(Goal):
     "The named or similar pairs that are split. Each counts the weight of the row that asks."
 
     keyword, uses = "requests", ("relation", "weights")
+    title = "Requests not met"
 
     def read(self, inputs: Inputs) -> None:
         if inputs.relation is None:

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import counted, listing, warn
+from ..goals.priorities import Priorities
 from .relation import FeatureRelation, Relation
 from .similarity import ANGLES
 from ..rules.rulebook import Rulebook, as_frame
@@ -38,7 +39,8 @@ class Report:
     `rows` is on the input's index, with the columns `cluster`, `similar` (in the whole table),
     `required`, `similar_in_cluster` and `fair`. `gamma` is `None` for a given graph, and `theta`
     is `None` when `min_similar` set the requirement. The costs are `None` in a plain audit.
-    `rules` and `relation` are what the rows were checked against."""
+    `rules` and `relation` are what the rows were checked against. Under rules, `price_of_fairness`
+    is the product of `price_of_rules` and `price_of_fairness_under_rules`."""
 
     rows: pd.DataFrame
     gamma: float | None = None
@@ -49,6 +51,24 @@ class Report:
     details: dict[str, Any] = field(default_factory=dict)
     rules: Rulebook | None = None
     relation: Relation | None = None
+    price_of_rules: float | None = None
+    price_of_fairness_under_rules: float | None = None
+    _goals: Priorities = Priorities()  # noqa: RUF009 (it cannot change)
+    _centres: Any = None  # of each cluster, in the solver's terms, if they are known
+
+    @cached_property
+    def goals(self) -> dict[str, float]:
+        "The text of each goal, and its value before any weight. Less is better."
+        if self._goals.levels or self.cost is None:
+            return self._goals.values(self._codes, self._centres)
+        stored = "requests" if self.details.get("objective") == "company" else "distance"
+        return {stored: self.cost} if "route" not in self.details else {}  # an earlier release's
+
+    @property
+    def route(self) -> list[str]:
+        "The steps by which the clustering was found and checked."
+        steps = [step for step in self.details.get("route", ()) if step != "audit"]
+        return [*steps, "audit"]
 
     @cached_property
     def broken(self) -> pd.DataFrame:
@@ -72,8 +92,13 @@ class Report:
 
     @property
     def _codes(self) -> Ints:
-        assert self.rules is not None
-        return self.rules.codes(self.rows["cluster"])
+        "Each row's cluster as a position. A model's labels are positions already."
+        labels = self.rows["cluster"]
+        if self.rules is not None:
+            return self.rules.codes(labels)
+        if labels.dtype.kind in "iu" and labels.between(0, len(labels) - 1).all():
+            return np.asarray(labels, np.int64)
+        return np.asarray(pd.factorize(labels)[0], np.int64)
 
     @property
     def clusters(self) -> pd.DataFrame:
@@ -134,10 +159,12 @@ class Report:
     def to_dict(self) -> dict[str, Any]:
         "The figures as plain JSON values. Those that are `None` are left out."
         names = ["n_rows", "n_clusters", "cost", "normalized_cost", "price_of_fairness"]
+        names += ["price_of_rules", "price_of_fairness_under_rules"]
         names += ["fairness", "macro_fairness", "imbalance", "n_unfair", "n_without_similar"]
         names += ["n_broken", "similar_pairs", "gamma", "theta"]
         figures = {name: value for name in names if (value := getattr(self, name)) is not None}
         figures |= {"n_unmet": len(self.unmet)} if self.rules and any(self.rules.ranks) else {}
+        figures |= {"goals": dict(self.goals), "route": self.route}
         return {**figures, "sizes": self.clusters["size"].tolist(), "details": dict(self.details)}
 
     def summary(self) -> str:
@@ -168,30 +195,43 @@ def _verdict(report: Report) -> list[str]:
     return [verdict, f"{counted(len(sizes), 'cluster')}, of size {listing(sizes, 12)}."]
 
 
-def _price(report: Report) -> list[str]:
-    lines, weighted = [], report.details.get("weighted", False)
-    if report.details.get("objective") == "company":
-        kept, pairs = (int(report.rows[name].sum()) for name in ("similar_in_cluster", "similar"))
-        line = f"{kept:,} of {counted(pairs, 'similar pair')} {'is' if kept == 1 else 'are'} kept"
-        line += (
-            f" together ({percent(kept / pairs if pairs else 1)}), a mutual pair counting twice."
-        )
-        lines.append(
-            f"{line} The cost is the {'weight of the ' * weighted}rest: {report.cost:,.10g}."
-        )
-    elif report.cost is not None and report.normalized_cost is not None:
-        line = f"The {'weighted ' * weighted}cost is {report.cost:.6g}: "
-        line += f"{report.normalized_cost:.3f} of one {nouns.cluster}'s"
+def _comparison(report: Report) -> str:
+    "What the cost is, beside those of one cluster and of no constraint."
+    ruled = report.rules is not None and report.rules.given
+    line = f"The {'weighted ' * report.details.get('weighted', False)}cost is {report.cost:.6g}"
+    if report.normalized_cost is not None:
+        line += f": {report.normalized_cost:.3f} of one {nouns.cluster}'s"
         if report.price_of_fairness is not None:
-            ruled = report.rules is not None and report.rules.given
             without = "with neither fairness nor rules" if ruled else "without fairness"
             line += f", and {report.price_of_fairness:.3f} times the best found {without}"
-        lines.append(line + ".")
-    return lines + ([report.details["note"]] if "note" in report.details else [])
+    return line + "."
+
+
+def _shares(report: Report) -> str:
+    "What the rules add to the cost, and what fairness adds to that."
+    prices = report.price_of_rules, report.price_of_fairness_under_rules
+    rules, fairness = (None if x is None else f"{100 * (x - 1):,.1f}%" for x in prices)
+    if rules and fairness and report.rows["required"].any():
+        return f"The rules add {rules} to the cost, and fairness adds {fairness} to that."
+    return f"The rules add {rules} to the cost." if rules else ""
+
+
+def _price(report: Report) -> list[str]:
+    "Each goal in its own words. Where the paper's cost is the only one, it has its yardsticks."
+    goals = list(report._goals)
+    if report.cost is not None and list(report.goals) == ["distance"]:
+        lines = [_comparison(report)]
+    elif goals:
+        lines = [goal.describe(report._codes, report._centres) for goal in goals]
+    else:
+        lines = [_comparison(report)] if report.goals else []
+    best = "This is the best possible." if report.details.get("optimal") and report.goals else ""
+    note = report.details.get("note", "")
+    return [line for line in (*lines, _shares(report), note or best) if line]
 
 
 def _meaning(report: Report) -> str:
-    if report.rules is not None and report.gamma is None and not report.similar_pairs:
+    if (report.rules or report._goals.levels) and report.gamma is None and not report.similar_pairs:
         return f"No {nouns.row} is similar to another, so fairness asks nothing."
     source = (
         "In the given graph" if report.gamma is None else f"At {setting('gamma', report.gamma)}"
