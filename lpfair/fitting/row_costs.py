@@ -24,6 +24,7 @@ from ..ifc.objective import FreeCentres, Objective, members, power
 from ..ifc.problem import renumber
 from ..runtime.arrays import Floats, Ints
 from ..tables.dataframes import as_table, pick
+from ..wording import setting
 
 # %% ../../nbs/fitting/22_row_costs.ipynb #e182d111
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,9 @@ def read_costing(
         return Costing()
     clustered, p = pick(table, settings.cluster_on), float(settings.p if by_distance else 1)
     if not by_distance and settings.p not in (1, 2):
-        warn(f"p = {settings.p:g} has no effect, since only the goal 'distance' takes a power")
+        warn(
+            f"{setting('p', settings.p)} has no effect, since only the goal 'distance' takes a power"
+        )
     frame, objective = Frame.read(
         clustered, p, settings.scale, settings.categorical, facilities, weights
     )

@@ -30,7 +30,7 @@ from ..runtime.arrays import Floats
 from ..tables.alignment import is_labelled
 from ..tables.dataframes import as_names, as_pandas, as_table, is_bare_rows, pick
 from ..tables.samples import is_table, read_array, read_weights
-from ..wording import setting
+from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/25_training_data.ipynb #942bc87a
 def read_table(model: Any, X: Any, goals: Priorities) -> pd.DataFrame:
@@ -87,30 +87,34 @@ def bind_goals(
     inputs = Inputs(request.index, request.k, column, relation, weights, categorical=categorical)
     bound = goals.bound(costing.inputs(inputs))
     if weights is not None and not goals.use("weights"):
-        warn("sample_weight has no effect: only distance, choices and requests are weighted")
+        warn(
+            f"{setting('sample_weight')} has no effect: only distance, choices and requests take weights"
+        )
     if costing.solved is None and model.scale is not None:
-        warn("scale has no effect, since no goal measures a distance")
+        warn(f"{setting('scale')} has no effect, since no goal measures a distance")
     return replace(request, goals=bound)
 
 
 def _point_out_idle(model: Any, request: Request, sources: Sources, costing: Costing) -> None:
     "Warn of a fit's inputs that decide nothing."
-    goals, named = request.goals or Priorities(), sources.given or model.similar_on is not None
-    unread = "no goal reads them"
-    if costing.solved is None and model.cluster_on is not None and named:
-        warn(f"The columns in cluster_on have no effect: {unread}. Add the goal 'distance'")
+    goals, has_source = request.goals or Priorities(), sources.given or model.similar_on is not None
+    unread = {}  # the goal that would read each input
+    if costing.solved is None and model.cluster_on is not None and has_source:
+        unread["distance"] = f"the columns in {setting('cluster_on')}"
     if costing.solved and not (goals.use("distances") or goals.use("choices")):
-        goal = "choices" if costing.choices else "distance"
-        warn(f"The costs of the sites have no effect: {unread}. Add the goal {goal!r}")
-    asks = model.min_similar is not None and np.any(request.required)
-    if sources.graph is not None and request.theta is None and not (asks or goals.use("relation")):
-        if request.relation.degree.any():
-            warn(f"The named pairs have no effect: no row needs any, and {unread}. Add 'requests'")
-    elif request.relation.gamma is None and not named and (model.gamma, model.theta) != (0.2, 0.5):
-        if model.theta:
-            warn("gamma and theta have no effect, since nothing says who is similar")
+        unread["choices" if costing.choices else "distance"] = "the costs of the sites"
+    asks_nothing = not (request.required.any() or goals.use("relation"))
+    if sources.graph is not None and asks_nothing and request.relation.degree.any():
+        unread["requests"] = f"the pairs that were named, and no {nouns.row} needs any"
+    for goal, what in unread.items():
+        warn(f"No goal reads {what}. To use them, add the goal {goal!r}")
+    tuned = model.theta and (model.gamma, model.theta) != (0.2, 0.5)
+    if tuned and not has_source and request.relation.gamma is None:
+        warn(
+            f"{setting('gamma')} and {setting('theta')} have no effect: nothing says who is similar"
+        )
 
-# %% ../../nbs/fitting/25_training_data.ipynb #7bf378a0
+# %% ../../nbs/fitting/25_training_data.ipynb #61d95ffb
 class TrainingData(NamedTuple):
     "The `table` as it was given, and what was read from it."
 
@@ -136,7 +140,7 @@ def _objective(request: Request, costing: Costing, weights: Floats | None) -> Ob
     if costing.solved is not None:
         if numbered and costing.sites is None:
             raise ValueError(
-                "A goal with a cost for each row and cluster needs sites, to be joined with 'distance'"
+                "Beside 'distance', a goal with a cost for each row and cluster needs sites"
             )
         return costing.solved.objective
     if numbered:

@@ -56,7 +56,7 @@ def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> Any:
 def meet(
     request: Request, problem: IFC, clusters: Sequence[Hashable] = (), **settings: Any
 ) -> Solved:
-    "Solve the `problem` of `request`, for a repair among its `clusters`; `settings` as for `solve`."
+    "Solve `problem`, for a repair among its `clusters`; `settings` as for `solve`."
     rules = request.rules or Rulebook(Roster(request.index, tuple(clusters or range(problem.k))))
     closest = cache(lambda: _closest(problem, rules, settings))
     request.check_needs(closest, lambda: as_frame(fault_lines(problem, rules, closest())))

@@ -18,6 +18,7 @@ from .primitives import Cost
 from .protocol import Goal
 from ..runtime.arrays import Floats, Ints
 from ..tables.encoding import MOST_CATEGORIES, Encoder
+from ..wording import nouns
 
 # %% ../../nbs/goals/40_alike.ipynb #89daa81b
 def z_scores(columns: Floats) -> Floats:
@@ -72,4 +73,5 @@ class Alike(Goal):
             else f"{100 * gaps[j]:.3g} points in the share with {means.columns[j]}"
             for j in np.argsort(-relative, kind="stable")
         ]
-        return f"The widest gap between the clusters' means is {listing(parts, 4, plain=True)}."
+        gap = listing(parts, 4, plain=True)
+        return f"The widest gap between the means of the {nouns.clusters} is {gap}."

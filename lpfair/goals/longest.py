@@ -14,6 +14,7 @@ from .inputs import Inputs
 from .primitives import Cost
 from .protocol import Goal
 from ..runtime.arrays import Floats, Ints
+from ..wording import nouns
 
 # %% ../../nbs/goals/30_longest.ipynb #7f2665be
 _SUBJECTS = {
@@ -55,7 +56,7 @@ class Longest(Goal):
     def describe(self, labels: Ints, centres: Any = None) -> str:
         borne, kind = self._borne(labels, centres), self._costs.kind
         if borne.max() == -np.inf:
-            return "No row is at a site that it listed."
+            return f"No {nouns.row} is at a site that it listed."
         who = self.inputs.who(np.flatnonzero(borne == borne.max()))
         worst = -borne.max() if kind == "score" else borne.max()
         return f"The {_SUBJECTS[kind]} is {worst:,.6g}, for {who}."

@@ -17,6 +17,7 @@ from .inputs import MOST_PAIRS, Inputs
 from .primitives import Cost
 from .protocol import Goal
 from ..runtime.arrays import Ints
+from ..wording import nouns
 
 # %% ../../nbs/goals/45_new_faces.ipynb #f8dcb978
 def _groups(column: pd.Series) -> sparse.csr_array:
@@ -48,7 +49,9 @@ class NewFaces(Goal):
         once = sparse.triu(groups @ groups.T, 1)
         self._met = sparse.csr_array(once + once.T, dtype=np.float64)
         if not self._met.nnz:
-            warn(f"No two rows share a value in {listing(self.columns)}, so all faces are new")
+            warn(
+                f"No two {nouns.rows} share a value in {listing(self.columns)}, so all faces are new"
+            )
 
     def value(self, labels: Ints, centres: Any = None) -> float:
         u, v = self._met.nonzero()
