@@ -135,9 +135,7 @@ def read_costing(
         return Costing()
     clustered, p = pick(table, settings.cluster_on), float(settings.p if by_distance else 1)
     if not by_distance and settings.p not in (1, 2):
-        warn(
-            f"{setting('p', settings.p)} has no effect, since only the goal 'distance' takes a power"
-        )
+        warn(f"{setting('p', settings.p)} has no effect: only the goal 'distance' takes one")
     frame, objective = Frame.read(
         clustered, p, settings.scale, settings.categorical, facilities, weights
     )

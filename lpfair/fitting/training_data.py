@@ -87,9 +87,7 @@ def bind_goals(
     inputs = Inputs(request.index, request.k, column, relation, weights, categorical=categorical)
     bound = goals.bound(costing.inputs(inputs))
     if weights is not None and not goals.use("weights"):
-        warn(
-            f"{setting('sample_weight')} has no effect: only distance, choices and requests take weights"
-        )
+        warn(f"{setting('sample_weight')} has no effect: none of these goals is weighted")
     if costing.solved is None and model.scale is not None:
         warn(f"{setting('scale')} has no effect, since no goal measures a distance")
     return replace(request, goals=bound)
