@@ -157,10 +157,12 @@ def search(
     n_init: int | str = "auto",
     single: Clustering | None = None,
     fallback: Fallback | None = None,
+    warm: Clustering | None = None,
 ) -> Clustering:
     """A cheap clustering in which every row is fair. `free` is a good unconstrained one.
 
-    `n_init` tournaments are played; "auto" is one. `single` is the one-cluster answer, if known.
+    `n_init` tournaments are played; "auto" is one. `single` is the one-cluster answer, if known,
+    and `warm` a fair answer under fewer rules, from which some runs start.
     Under rules the result may break something, and is then the closest found: check it. If the
     first runs on all the rows find nothing valid, `fallback` is called with the closest labels,
     and may return valid ones."""
@@ -183,7 +185,7 @@ def search(
     if rules is not None or not clock.past():
         levels = Levels(problem, even_order(problem, free, np.random.default_rng(seed)), n_jobs)
         seeds = [(seed, i) if i else (seed,) for i in range(count)]
-        tournaments = [Tournament(levels, free, single.cost, each, clock) for each in seeds]
+        tournaments = [Tournament(levels, warm or free, single.cost, each, clock) for each in seeds]
         relaxed, solves = _relaxation(levels, free)
         if relaxed:
             for each in tournaments[:: 1 if solves else 2]:  # the others begin afresh
