@@ -54,13 +54,15 @@ class InfeasibleError(ValueError):
     closest : labels or None
         The labels that break least, in the form that the call would have returned. After a quick
         proof they are searched for when they are first read.
+    closest_sites : array or None
+        With sites, the position among them of each cluster of `closest`.
     broken : DataFrame or None
         What `closest` breaks, with the same columns: a line for each rule and each unfair row.
     rows : list
         The labels of the rows concerned.
     """
 
-    closest, broken = _Deferred(), _Deferred()
+    closest, closest_sites, broken = _Deferred(), _Deferred(), _Deferred()
 
     def __init__(
         self,
@@ -71,10 +73,11 @@ class InfeasibleError(ValueError):
         conflict: pd.DataFrame | None = None,
         closest: Any = None,
         broken: Any = None,
+        closest_sites: Any = None,
     ) -> None:
         super().__init__(message)
         self.rows, self.proven, self.conflict = list(rows), proven, conflict
-        self.closest, self.broken = closest, broken
+        self.closest, self.closest_sites, self.broken = closest, closest_sites, broken
 
     def with_closest(self, convert: Callable[[Any], Any]) -> Self:
         "This error, with `convert` applied to its closest labels when they are read."
@@ -188,6 +191,11 @@ def check_columns(names: Iterable[Hashable], known: Iterable[Hashable]) -> None:
     columns = dict.fromkeys(known)
     for name in names:
         if name not in columns:
+            if isinstance(name, str) and columns and list(columns) == list(range(len(columns))):
+                raise ValueError(
+                    f"No column {name!r}. The table has no column names. In a Pipeline, call "
+                    'set_output(transform="pandas")'
+                )
             folded = {str(column).strip().casefold(): column for column in columns}
             near = difflib.get_close_matches(str(name).strip().casefold(), folded, n=1)
             hint = f"Did you mean {folded[near[0]]!r}? " if near else ""

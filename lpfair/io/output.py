@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['SUSPECT', 'MOST_XLSX_ROWS', 'MOST_XLSX_CHARACTERS', 'PLAIN', 'NOT_XML', 'ESCAPED', 'new_names', 'is_formula',
-           'write_tabs', 'check_format', 'write_rows', 'write_table']
+           'write_text', 'write_tabs', 'as_arrow', 'check_format', 'write_rows', 'utf8_for', 'write_table']
 
 # %% ../../nbs/io/90_output.ipynb #2163a916
 import csv
@@ -66,8 +66,11 @@ class _Lines:
         self.file.write(line[:-2] + "\n")
 
 
-def _write_text(rows: Iterable[Row], path: Path, suffix: str, escape: bool, encoding: str) -> None:
-    escaped, delimiter = [], "\t" if suffix == ".tsv" else ","
+def write_text(
+    rows: Iterable[Row], path: Path, suffix: str, escape: bool, encoding: str, delimiter: str = ","
+) -> None:
+    "Write `rows` as text, with `delimiter` between cells unless the `suffix` asks for tabs."
+    escaped, delimiter = [], "\t" if suffix == ".tsv" else delimiter
     with path.open("w", encoding=encoding, newline="") as file:
         writer = csv.writer(_Lines(file), delimiter=delimiter, lineterminator="\r\n")
         for row in rows:
@@ -158,7 +161,8 @@ def _add_tab(book: Any, title: str, rows: Iterable[Row], delimiter: str | None) 
     page.freeze_panes = "A2"
     rows = iter(rows)
     first = list(itertools.islice(rows, 100))
-    for place, column in enumerate(zip(*first, strict=True), 1):  # a narrow date shows as ####
+    columns = itertools.zip_longest(*first, fillvalue="")
+    for place, column in enumerate(columns, 1):  # a narrow date shows as ####
         width = max(len(text(cell)) + 4 * isinstance(cell, Styled) for cell in column)
         page.column_dimensions[get_column_letter(place)].width = min(max(width + 2, 9), 40)
     try:
@@ -180,7 +184,8 @@ def write_tabs(
     book.save(path)
 
 # %% ../../nbs/io/90_output.ipynb #845d9e18
-def _write_parquet(sheet: Sheet, added: pd.DataFrame, path: Path) -> None:
+def as_arrow(sheet: Sheet) -> tuple[Any, Any]:
+    "`sheet` as an Arrow table, and the number of each of its rows."
     arrow = need_pyarrow()
     numbers = sheet.numbers
     if sheet.grid.parquet:
@@ -192,6 +197,11 @@ def _write_parquet(sheet: Sheet, added: pd.DataFrame, path: Path) -> None:
             columns = [list(map(text, column)) for column in zip(*batch, strict=True)]
             batches.append(arrow.record_batch(columns, names=sheet.header))
         table = arrow.Table.from_batches(batches)
+    return table, numbers
+
+
+def _write_parquet(sheet: Sheet, added: pd.DataFrame, path: Path) -> None:
+    arrow, (table, numbers) = need_pyarrow(), as_arrow(sheet)
     for name, column in added.convert_dtypes().reindex(numbers).items():
         table = table.append_column(name, arrow.array(column))
     arrow.parquet.write_table(table, path)
@@ -217,7 +227,12 @@ def write_rows(rows: Iterable[Row], path: Path, suffix: str) -> None:
     if suffix.lower() == ".xlsx":
         write_tabs([("Sheet1", rows)], path, None)
     else:
-        _write_text(rows, path, suffix.lower(), True, "utf-8-sig")
+        write_text(rows, path, suffix.lower(), True, "utf-8-sig")
+
+
+def utf8_for(sheet: Sheet) -> str:
+    "UTF-8, with a byte-order mark if `sheet` came with one: Excel needs it to show accents."
+    return "utf-8-sig" if getattr(sheet.grid, "marked", False) else "utf-8"
 
 
 def write_table(
@@ -239,4 +254,4 @@ def write_table(
     elif suffix == ".xlsx":
         write_tabs([(SHEET, _extended(sheet, added))], path, sheet.grid.delimiter)
     else:
-        _write_text(_extended(sheet, added), path, suffix, escape, "utf-8")
+        write_text(_extended(sheet, added), path, suffix, escape, utf8_for(sheet))
