@@ -7,7 +7,6 @@ __all__ = ['SETTLED_GAP', 'Bound', 'ExactBound', 'lower_bound']
 
 # %% ../nbs/35_bounding.ipynb #a4f8a845
 import time
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +14,10 @@ from sklearn.utils.validation import check_is_fitted
 
 from .errors import check_count, check_number
 from .estimator import FairClustering
-from .ifc.centreless import Company
 from .proofs.duality import bounds
 from .proofs.exact import exact_kinds, improve_assignment, merged
 from .runtime.clock import Clock
+from .runtime.progress import Progress
 
 # %% ../nbs/35_bounding.ipynb #0e8876f0
 SETTLED_GAP = 1e-5  # a bound this close to the cost is not worth improving
@@ -70,7 +69,9 @@ def _by_kinds(model: FairClustering, seconds: float) -> float | None:
     return problem.objective.cost(proven.labels, model._centres) if proven.optimal else None
 
 
-def lower_bound(model: FairClustering, *, n_steps: int = 500, max_time: float | None = 30) -> Bound:
+def lower_bound(
+    model: FairClustering, *, n_steps: int = 5000, max_time: float | None = 30
+) -> Bound:
     """A cost that no fair assignment to the centres of `model`, keeping its rules, is below.
 
     It says nothing of other centres. With similarity by category, at most 12 clusters and no
@@ -80,9 +81,9 @@ def lower_bound(model: FairClustering, *, n_steps: int = 500, max_time: float | 
     Parameters
     ----------
     model : FairClustering
-        A fitted model, with distance as its objective.
+        A fitted model whose only goal is its cost. Progress is shown if it is `verbose`.
     n_steps : int
-        The most steps to take. Each costs about two counts of similar rows.
+        The most steps to take. Each costs at most two counts of similar rows.
     max_time : float or None
         Seconds after which no further step is begun.
 
@@ -103,15 +104,21 @@ def lower_bound(model: FairClustering, *, n_steps: int = 500, max_time: float | 
     steps = check_count("n_steps", n_steps)
     clock = Clock(None if max_time is None else check_number("max_time", max_time, 0))
     problem = model._problem
-    if model._frame is None or isinstance(problem.objective, Company):
-        raise ValueError('objective="company" has no centres to bound at; use method="exact"')
+    if model._frame is None or not problem.by_centres:
+        raise ValueError(
+            "lower_bound bounds the cost at a model's centres. This model has no centres, or has "
+            f'other goals than that cost: {model.report_._goals}. Use method="exact" for a proof'
+        )
     known = problem.objective.cost(model.labels_, model._centres)
-    least = _by_kinds(model, np.inf if clock.seconds is None else clock.seconds / 2)
-    exact, best = least is not None and problem.constraints is None, least or 0.0
-    for value in () if exact else islice(bounds(problem, model._centres, known), steps):
-        best = max(best, value)
-        if clock.past() or (best >= (1 - SETTLED_GAP) * known and not model.report_.n_unfair):
-            break
+    with Progress(bool(model.verbose)) as progress:
+        progress.stage("bounding the cost", 5)
+        least = _by_kinds(model, np.inf if clock.seconds is None else clock.seconds / 2)
+        exact, best = least is not None and problem.constraints is None, least or 0.0
+        for value in () if exact else bounds(problem, model._centres, known, clock, steps - 1):
+            best = max(best, value)
+            if clock.past() or (best >= (1 - SETTLED_GAP) * known and not model.report_.n_unfair):
+                break
+            progress.stage(f"bounding the cost: gap {Bound(best, known).gap:.2%}", 50)
     best = best if model.report_.n_unfair else min(best, known)  # against rounding
     costs = float(model._frame.cost(best)), float(model._frame.cost(known))
     return ExactBound(*costs) if exact else Bound(*costs)

@@ -20,7 +20,7 @@ from sklearn.preprocessing import StandardScaler
 from lpfair import centres, lp
 from lpfair.centres import lp_fair, vanilla_centres
 from lpfair.estimator import FairClustering
-from lpfair.lp import LP_LIMIT, check_size, model, model_size, solve_lp
+from lpfair.lp import model, model_size, solve_lp
 from lpfair.objective import DistanceMatrix, Facilities, FreeCentres
 from lpfair.problem import IFA, IFC
 from lpfair.relation import FeatureRelation, GraphRelation
@@ -191,23 +191,30 @@ def test_bad_settings_are_named(name, value):
 def test_a_thousand_rows_fit_even_if_all_are_similar():
     size = model_size(FeatureRelation(np.zeros(1000)), np.ones(1000, int), 5)
     assert size == (5000, 5_005_000)
-    check_size(size, LP_LIMIT, "lp")
+    lp.check_size(size, lp.LP_LIMIT, "lp")
 
 
-def test_a_large_problem_is_refused_before_any_work(monkeypatch):
+@pytest.mark.parametrize(
+    "limit, cause", [({"MOST_RUNS": 1000}, "runs"), ({"LP_LIMIT": lp.Size(9999, 0)}, "variables")]
+)
+def test_a_large_problem_is_refused_before_any_work(monkeypatch, limit, cause):
     points = np.random.default_rng(0).random((2000, 2))
     problem = IFC(FreeCentres(points), FeatureRelation(points), np.ones(2000, int), k=5)
+    monkeypatch.setattr(lp, *limit.popitem())
     monkeypatch.setattr(centres, "vanilla", None)
     monkeypatch.setattr(problem.relation, "graph", None)
     monkeypatch.setattr(lp, "cvxpy", None)
-    with pytest.raises(ValueError, match=r'coefficients.*method="auto"'):
+    with pytest.raises(ValueError, match=f'{cause}.*method="auto"'):
         lp_fair(problem)
 
 
-def test_an_unfinished_lp_is_never_rounded(monkeypatch):
-    monkeypatch.setattr(lp, "LP_SECONDS", 0.0)
-    with pytest.raises(ValueError, match=r'not solved in 0 seconds.*method="auto"'):
-        lp_fair(instance()[0])
+def test_what_highs_does_not_finish_goes_to_the_other_solver(monkeypatch):
+    finished = lp_fair(instance()[0]).details
+    monkeypatch.setattr(lp, "LP_SECONDS", 1e-9)
+    details = lp_fair(instance()[0]).details
+    assert finished["lp_optimal"] and not details["lp_optimal"]
+    assert details["lp_bound"] < finished["lp_value"] < details["lp_value"]
+    assert "solved to within" in details["note"] and "within" not in finished["note"]
 
 
 def test_cvxpy_is_not_loaded_on_import():
@@ -227,8 +234,7 @@ def test_the_estimator_reports_in_the_users_units(unit):
 
 
 @pytest.mark.shared
-@pytest.mark.parametrize("method", ["lp", "exact"])
-def test_whole_data_sets_are_refused(method):
+def test_whole_data_sets_are_solved_by_lp_and_refused_by_exact():
     bank = pd.read_csv(SHARED / "data/bank.csv", sep=";")
     adult = pd.read_csv(SHARED / "data/adult.data", header=None)
     for X, Z in [
@@ -236,7 +242,9 @@ def test_whole_data_sets_are_refused(method):
         (adult[[4, 0]], adult[[14, 12]]),
     ]:
         with pytest.raises(ValueError, match='method="auto"'):
-            FairClustering(method=method).fit(X, similarity_features=Z)
+            FairClustering(method="exact").fit(X, similarity_features=Z)
+        fitted = FairClustering(method="lp", gamma=0.9).fit(X, similarity_features=Z)
+        assert fitted.report_.details["lp_gap"] < 0.005
 
 
 @pytest.mark.shared
