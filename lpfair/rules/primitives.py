@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['NO_ROWS', 'Primitive', 'Quota', 'SameCluster', 'DifferentClusters', 'OnlyClusters', 'SharedOptions', 'JointQuota',
-           'unknown', 'can_fail']
+           'by_site', 'unknown', 'can_fail']
 
 # %% ../../nbs/rules/05_primitives.ipynb #4f1849c9
 from collections.abc import Hashable, Sequence
@@ -96,6 +96,11 @@ class JointQuota(NamedTuple):
 
 
 Primitive = Quota | SameCluster | DifferentClusters | OnlyClusters | SharedOptions | JointQuota
+
+
+def by_site(primitive: Primitive) -> bool:
+    "Whether `primitive` depends on which facility a cluster is at."
+    return isinstance(primitive, Quota | OnlyClusters | JointQuota) and primitive.by_site
 
 
 def unknown(primitive: Any) -> TypeError:
