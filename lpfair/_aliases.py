@@ -55,7 +55,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "explaining": ("report.explanation",),
     "layout": ("report.layout",),
     "profiles": ("report.profiles",),
-    "view": ("report.view",),
+    "view": ("report.view", "report.matching"),
     "annealing": ("search.annealing.annealer",),
     "levels": ("search.annealing.levels",),
     "moves": ("search.annealing.moves",),

@@ -8,7 +8,7 @@ __all__ = ['FairClustering']
 # %% ../nbs/10_estimator.ipynb #20477768
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from sklearn.utils.validation import check_is_fitted
 from .errors import check_choice, check_count, check_effort, check_number, read_seed, warn
 from .fitting.frame import Frame
 from .fitting.methods import Solved
+from .fitting.migration import add_goals
 from .fitting.prediction import distances, new_table, predicted
 from .fitting.prices import costs_of
 from .fitting.request import Sources
@@ -75,7 +76,7 @@ class FairClustering(
         Numeric columns to read as categories.
     cluster_on, similar_on : list of column names, optional
         Columns of `X`. By default all are clustered, and the clustered ones decide similarity.
-        A text or yes/no column is one-hot, so it weighs √2 times a column of 1 and 0.
+        A text or yes/no column is one-hot.
     scale : {None, "minmax", "standard", "km"}
         Scaling of the clustered columns. Costs are in the scaled units. With "km" the two
         columns are latitude and longitude in degrees, and distances are along the Earth.
@@ -133,6 +134,10 @@ class FairClustering(
     [0, 0, 1, 1]
     """
 
+    # A pipeline's `fit_predict` routes its metadata by both `fit` and `predict`, which must agree.
+    __metadata_request__fit: ClassVar[dict[str, bool]] = {"similarity_features": True}
+    __metadata_request__predict: ClassVar[dict[str, bool]] = {"similarity_features": True}
+
     labels_: Ints
     report_: Report
     _fitted_params: dict[str, Any]
@@ -140,6 +145,7 @@ class FairClustering(
     _frame: Frame | None
     _centres: Any
     _columns: pd.Index  # of X
+    _sites: tuple[Hashable, ...] | None  # the label of each facility
     _separate: bool  # whether the similarity features came in a table of their own
 
     # A model pickled before these existed has none of its own.
@@ -294,7 +300,7 @@ class FairClustering(
 
         self._keep_columns(table, [] if frame is None else self.cluster_on)
         self._fitted_params, self._separate = self.get_params(deep=False), separate
-        self._frame, self._problem = frame, problem
+        self._frame, self._problem, self._sites = frame, problem, costing.sites
         self._centres, self.unconstrained_labels_ = found.centres, solved.free.labels
         self.labels_, self.cost_, self.report_ = found.labels, report.cost, report
         self.cluster_centers_ = (
@@ -326,6 +332,8 @@ class FairClustering(
         super().__setstate__(state)
         if "labels_" in state and "_fitted_params" not in state:
             self._fitted_params = self.get_params(deep=False)
+        if "labels_" in state and "_sites" not in state:
+            add_goals(self)
 
     @keeps_filters
     def predict(self, X: Any, similarity_features: Any = None) -> Ints:

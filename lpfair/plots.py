@@ -194,7 +194,7 @@ def _panel(ax: Axes, view: View, x: Axis, y: Axis | None, before: bool = False) 
     labels = report.rows["cluster"].to_numpy() if before else view.labels
     shade = _shades(view, x, y)
     spare = range(1, len(shade) - len(view.names) + 1)  # only the unconstrained clustering's
-    known = view.names if before else [view.known_as[c] for c in view.used]
+    known = view.names if before else view.titles
     names = [*known, *(f"extra {c}" for c in spare)]
     unfair, moved = ~report.rows["fair"].to_numpy(), view.moved & (not before)
     up = y or category_axis(view.words.cluster.one, labels, names[: labels.max() + 1])
@@ -220,7 +220,8 @@ def _panel(ax: Axes, view: View, x: Axis, y: Axis | None, before: bool = False) 
     faults = [f"{report.n_unfair:,} of {report.n_rows:,} {row.many} unfair"] * bool(report.n_unfair)
     faults += [f"{counted(report.n_broken, 'rule')} broken"] * bool(report.n_broken)
     who = "" if view.model is None else f"{view.baseline if before else 'lpfair'}: "
-    _title(ax, who + (", ".join(faults) or f"every {row.one} fair"))
+    fine = f"every {row.one} fair" if view.asks_fairness else "no rules" if before else "as asked"
+    _title(ax, who + (", ".join(faults) or fine))
     return ax
 
 # %% ../nbs/50_plots.ipynb #4d4db87e
@@ -234,7 +235,7 @@ def clusters(
     result : fitted FairClustering or Report
         A model is drawn on its clustered columns.
     table : table, optional
-        Columns for the same rows. An audit, or a model that only keeps company, needs it.
+        Columns for the same rows. An audit, or a model without centres, needs it.
     columns : column names, optional
         Which to draw. More than two are projected onto a plane.
     ax : matplotlib axes, optional
@@ -254,7 +255,7 @@ def compare(
     Parameters
     ----------
     model : fitted FairClustering
-        One with centres, so not with `objective="company"`.
+        One with centres or sites.
     table, columns : optional
         As in `clusters`.
     axes : two matplotlib axes, optional
@@ -264,7 +265,7 @@ def compare(
         raise ValueError("compare needs a fitted FairClustering; draw an audit with clusters")
     if not view.centred:
         raise ValueError(
-            'With objective="company" there is no unconstrained clustering to compare with; '
+            "Without centres there is no unconstrained clustering to compare with; "
             "draw it with margins, or with clusters and a table"
         )
     x, y = plane(view, columns)
@@ -294,7 +295,7 @@ def margins(result: Any, *, ax: Axes | None = None) -> Axes:
         x = Axis(view.words.row.one, np.argsort(order).astype(float), names)
         ax.vlines(x.values, 0, margin, color="0.8", zorder=0.9)
     else:
-        x = category_axis(view.words.cluster.one, labels, view.names)
+        x = category_axis(view.words.cluster.one, labels, view.titles)
     keep = np.union1d(np.argsort(margin)[:_MOST_MARKS], _some(margin < 0))
     _mark(
         ax, x.values, margin, margin < 0, "unfair", _dots(ax, x.values, margin, labels, shade, keep)

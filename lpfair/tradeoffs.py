@@ -16,8 +16,10 @@ from sklearn.pipeline import Pipeline
 
 from .errors import check_number, collected_warnings, listing, warn
 from .estimator import FairClustering
+from .goals.priorities import Priorities
 from .ifc.answers import faults
-from .report.view import match, view_of
+from .report.matching import match
+from .report.view import view_of
 
 # %% ../nbs/45_tradeoffs.ipynb #bfb87236
 def _better(fit: FairClustering, above: FairClustering) -> FairClustering:
@@ -87,10 +89,10 @@ def tradeoff(
             "model must be a FairClustering, or a pipeline that ends in one; "
             f"got {type(model).__name__}"
         )
-    if model.objective == "company":
+    if (goals := str(Priorities.of(model.objective))) not in ("distance", "choices"):
         raise ValueError(
-            'With objective="company" there is no unconstrained clustering to price fairness '
-            "against; fit at each theta, and compare cost_"
+            f"With the goal {goals!r} there is no unconstrained clustering to price fairness "
+            "against; fit at each theta, and compare report_.goals"
         )
     if model.min_similar is not None:
         raise ValueError("theta has no effect while min_similar is set; set min_similar=None")

@@ -22,7 +22,6 @@ class Requests(Goal):
     "The named or similar pairs that are split. Each counts the weight of the row that asks."
 
     keyword, uses = "requests", ("relation", "weights")
-    title = "Requests not met"
 
     def read(self, inputs: Inputs) -> None:
         if inputs.relation is None:
@@ -41,6 +40,10 @@ class Requests(Goal):
             )
         asked = sparse.diags_array(self._weights) @ self._relation.graph()
         return Cost(pairs=sparse.csr_array(-(asked + asked.T)), constant=float(asked.sum()))
+
+    @property
+    def title(self) -> str:
+        return "Requests not met" if self._relation.gamma is None else "Similar pairs split"
 
     def describe(self, labels: Ints, centres: Any = None) -> str:
         met, asked = int(self._relation.together(labels).sum()), int(self._relation.degree.sum())

@@ -18,7 +18,7 @@ from ..errors import listing
 from ..ifc.objective import power
 from ..ifc.relation import Relation
 from ..ifc.report import Report
-from .changes import Changes, Route, called, forgone
+from .changes import Changes, Route, called, effect, forgone
 from .view import View, view_of
 from ..rules.constraints import Clause
 from ..rules.primitives import DifferentClusters
@@ -62,7 +62,8 @@ class Explanation:
     rows that would become unfair if it went there, with the row itself first if it is one, and
     `breaks` names the rules that would break. With no centres, `nearest` is `None`.
     `separations` says why it is not with certain other rows. `names` maps clusters to names,
-    and `sites` to their sites. `unmet` names the wishes that the move would give up."""
+    and `sites` to their sites. `unmet` names the wishes that the move would give up, and `goals`
+    what it would add to each goal, where there are several."""
 
     row: Hashable
     cluster: Any
@@ -77,6 +78,7 @@ class Explanation:
     names: dict[Any, Hashable] | None = None
     unmet: tuple[str, ...] = ()
     sites: dict[Any, str] | None = None
+    goals: tuple[tuple[str, float], ...] = ()
 
     @property
     def fair(self) -> bool:
@@ -118,7 +120,9 @@ class Explanation:
         if self.unmet:
             opening = "It would also" if self.breaks else "Moving it there would"
             lines.append(f"{opening} {forgone(self.unmet)}.")
-        if not (self.breaks or self.unmet or len(self.serves)):
+        if self.goals and not (self.breaks or self.unmet or len(self.serves)):
+            lines.append(f"Moving it there would {effect(self.goals)}.")
+        elif not (self.breaks or self.unmet or len(self.serves)):
             lines.append(
                 f"No {nouns.row}'s fairness depends on its staying; the method left it here."
             )
@@ -171,7 +175,9 @@ def _costs(view: View, v: int) -> Floats | None:
 
 
 def _missed_choices(view: View, v: int) -> list[int]:
-    if view.report.gamma is not None or (view.centred and view.report.rules is None):
+    if view.report.gamma is not None or (
+        view.centred and view.problem.by_centres and not view.report.rules
+    ):
         return []
     chosen = view.relation.similar_to(v)
     missed: list[int] = chosen[view.codes[chosen] != view.codes[v]].tolist()
@@ -197,7 +203,8 @@ def explain(result: Any, row: Hashable, other: Hashable | None = None) -> Explan
     if why.nearest is not None and why.nearest != why.cluster:
         move = changes.attempt(v, why.nearest)
         breaks, unmet = (tuple(name for _, name in x) for x in (move.broken, move.unmet))
-        why = replace(why, breaks=breaks, unmet=unmet)
+        goals = () if view.problem.by_centres else changes.priced(move, v, why.nearest)[0].goals
+        why = replace(why, breaks=breaks, unmet=unmet, goals=goals)
     names = dict(zip(view.keys, view.names, strict=True))
     sites = dict(zip(names, map(view.site_of, view.used.tolist()), strict=True))
     separations = tuple(_separation(changes, v, u) for u in others)

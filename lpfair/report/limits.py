@@ -118,8 +118,8 @@ def limits(view: View, individuals: bool) -> dict[str, Any] | None:
         listed = listed[np.argsort(-faults[listed], kind="stable")]
     shown = listed[:_MOST_LINES]
     return {
-        "names": [short(view.rules.clusters[c], 60) for c in shown],
-        "sites": [view.site_of(c, individuals) for c in shown],
+        "names": [short(view.known_as[c], 60) for c in shown],
+        "sites": [view.titled(c, individuals)[1] for c in shown],
         "columns": [_column(view, x, shown, individuals) for x in found],
         "outside": faults.any(),
         "unlisted": len(listed) - len(shown),

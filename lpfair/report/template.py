@@ -16,11 +16,10 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 from ..errors import listing
 from ..ifc.report import percent
 from .layout import short
-from .tables import FEWEST_POOLED, LONG_TABLE, MOST_NAMES
+from .tables import FEWEST_POOLED, LONG_TABLE, MOST_LISTED, MOST_NAMES
 from ..wording import Noun, Words, capital
 
 # %% ../../nbs/report/80_template.ipynb #6445bfc2
-_MOST_MOVES = 500
 _LONG_WORD = re.compile(r"[^ -]{15}")  # which may be broken, so that its table fits the page
 
 
@@ -48,7 +47,7 @@ def _environment() -> Environment:
         fewest_pooled=FEWEST_POOLED,
         long_table=LONG_TABLE,
         most_names=MOST_NAMES,
-        most_moves=_MOST_MOVES,
+        most_moves=MOST_LISTED,
     )
     environment.filters.update(
         are=lambda count: "is" if count == 1 else "are",
