@@ -8,7 +8,7 @@ __all__ = ['FairClustering']
 # %% ../nbs/10_estimator.ipynb #20477768
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -133,10 +133,6 @@ class FairClustering(
     >>> FairClustering(2, gamma=0.5).fit([[0], [1], [8], [9]]).labels_.tolist()
     [0, 0, 1, 1]
     """
-
-    # A pipeline's `fit_predict` routes its metadata by both `fit` and `predict`, which must agree.
-    __metadata_request__fit: ClassVar[dict[str, bool]] = {"similarity_features": True}
-    __metadata_request__predict: ClassVar[dict[str, bool]] = {"similarity_features": True}
 
     labels_: Ints
     report_: Report
@@ -402,6 +398,16 @@ class FairClustering(
     @property
     def _n_features_out(self) -> int:
         return len(self._centres)
+
+    def get_metadata_routing(self) -> Any:
+        """As in scikit-learn, but `fit` and `predict` share a request for `similarity_features`.
+
+        A pipeline's `fit_predict` routes by both methods, and refuses if only one has asked."""
+        routing, name = super().get_metadata_routing(), "similarity_features"
+        for one, other in (routing.fit, routing.predict), (routing.predict, routing.fit):
+            if one.requests.get(name) is None:
+                one.add_request(param=name, alias=other.requests.get(name))
+        return routing
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

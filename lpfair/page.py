@@ -6,41 +6,43 @@
 __all__ = ['html_report', 'MOST_CLUSTERS', 'MOST_ROWS']
 
 # %% ../nbs/55_page.ipynb #c0a8f251
-import platform
 from collections.abc import Hashable, Iterable, Mapping
-from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from . import __version__
 from .boards import board_page
 from .errors import InfeasibleError, check_choice, collected_warnings
 from .report import limits, tables
+from .report.lists import lists_page, own_sheets
+from .report.settings import settings_of
 from .report.tables import MOST_CLUSTERS as MOST_CLUSTERS
 from .report.tables import MOST_ROWS as MOST_ROWS
 from .report.template import render
 from .report.view import View, view_of
-
-_all_ = ["MOST_CLUSTERS", "MOST_ROWS"]
+from .scheduling import Schedule
 from .wording import speaking
 
+_all_ = ["MOST_CLUSTERS", "MOST_ROWS"]
+
 # %% ../nbs/55_page.ipynb #de92f327
-def _pictures(view: View, has_similar: bool) -> dict[str, str]:
+def _pictures(view: View) -> dict[str, str]:
     "The plots that `view` allows, as data addresses."
     from lpfair import plots
     from lpfair.report.pictures import svg_addresses
 
     found = {}
-    if view.centred:
+    if view.centred and list(view.report.goals) == ["distance"]:
         found["before"], found["clusters"] = svg_addresses(
             lambda *axes: plots.compare(view, axes=axes), (5, 4.2), (5, 4.2)
         )
-    elif view.model is None and not view.table.columns.empty and view.report.gamma is not None:
+    elif view.clustered or (
+        view.model is None and not view.table.columns.empty and view.report.gamma is not None
+    ):
         (found["clusters"],) = svg_addresses(lambda ax: plots.clusters(view, ax=ax), (6.4, 4.4))
-    if has_similar:
+    if view.asks_fairness:
         (found["margins"],) = svg_addresses(lambda ax: plots.margins(view, ax=ax), (6.4, 3.6))
     return found
 
@@ -67,47 +69,8 @@ def _repair(view: View, individuals: bool) -> tuple[pd.DataFrame | None, str]:
         return None, f"No repair was tried: {error}."
     return tables.moves(view, labels, mended), ""
 
-# %% ../nbs/55_page.ipynb #94b4e9fa
-def _setting(value: Any, individuals: bool) -> str:
-    if isinstance(value, np.random.Generator | np.random.RandomState):
-        return "a random generator, so this run cannot be repeated from here"
-    if isinstance(value, pd.DataFrame) or np.size(np.asarray(value, dtype=object)) > 100:
-        return f"given values of shape {np.shape(value)}"
-    if not (individuals or np.isscalar(value) or value is None):
-        return "given"
-    return repr(value.tolist() if hasattr(value, "tolist") else value)
-
-
-def _settings(view: View, extra: Mapping[str, Any], individuals: bool) -> list[tuple[str, str]]:
-    report = view.report
-    values: dict[str, Any] = {"gamma": report.gamma, "theta": report.theta}
-    if view.model is not None:
-        values = view.settings
-        unused = [] if values["method"] == "lp" else ["n_trials", "delta", "keep"]
-        unused += [] if values["gamma"] == "auto" else ["similar_share"]
-        unused += ["gamma", "metric", "encode"] if report.gamma is None else []
-        unused += ["theta"] if report.theta is None else []
-        unused += [] if view.centred else ["p", "scale"]
-        values = {k: v for k, v in values.items() if k not in {"verbose", "n_jobs", *unused}}
-    lines = {
-        name: _setting(value, individuals or name in ("cluster_on", "similar_on", "categorical"))
-        for name, value in values.items()
-        if value is not None or name == "random_state"
-    }
-    if values.get("gamma") == "auto":
-        lines["gamma"] += f", which chose {report.gamma}"
-    lines |= {str(name): str(value) for name, value in extra.items()}
-    tools = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scikit-learn", "numba"))
-    built = f"lpfair {__version__} (Python {platform.python_version()}, {tools})"
-    return [*lines.items(), ("software", built)]
-
 # %% ../nbs/55_page.ipynb #e42775c0
 _MOST_BROKEN = 100
-_SHEET_SIZE = 15  # the mean size from which each cluster is printed on a sheet of its own
-
-
-def _own_sheets(view: View) -> bool:
-    return view.report.n_rows >= _SHEET_SIZE * view.report.n_clusters
 
 
 def _faults(view: View, individuals: bool, wishes: bool) -> list[str]:
@@ -126,28 +89,38 @@ def _findings(view: View, members: bool | None, individuals: bool) -> dict[str, 
     rosters = None
     if members and individuals:
         rosters = tables.rosters(view) if report.n_rows <= tables.MOST_NAMES else []
-    has_similar = report.rules is None or report.gamma is not None or report.similar_pairs > 0
+    chosen = report.gamma is None
+    has_similar = view.asks_fairness or (
+        report.similar_pairs > 0 and (chosen or "requests" in report.goals)
+    )
     return {
         "verdicts": limits.verdicts(view),
         "broken": _faults(view, individuals, wishes=False),
         "wishes": _faults(view, individuals, wishes=True),
         "limits": limits.limits(view, individuals),
         "has_similar": has_similar,
-        "chosen": report.gamma is None,
+        "chosen": chosen,
+        "goals": tables.goals(view, individuals),
+        "rescued": tables.rescued(view) if individuals else [],
         "isolated": tables.isolated(view),
         "profiles": tables.profiles(view, individuals),
         "rosters": rosters,
-        "own_sheets": bool(rosters) and _own_sheets(view),
+        "own_sheets": bool(rosters) and own_sheets(view),
         "closest": tables.closest(view) if individuals else [],
-        "pictures": _pictures(view, has_similar) if individuals else {},
+        "pictures": _pictures(view) if individuals else {},
     }
 
 
-def _lists(view: View, title: str | None, left_out: list[str]) -> str:
-    "The page for a door. It is given nothing but names, so it can reveal nothing else."
-    lists = [(each["name"], [row["name"] for row in each["rows"]]) for each in tables.rosters(view)]
-    values = {"title": title, "left_out": left_out, "own_sheets": _own_sheets(view)}
-    return render("lists/page.html", view.words, lists=lists, **values)
+def _rounds(views: list[View], individuals: bool) -> dict[str, Any]:
+    "What the page of a schedule says of each round, and of each row."
+    index, lines = views[0].report.rows.index, []
+    for v in tables.by_name(index, np.arange(len(index)))[: tables.MOST_NAMES * individuals]:
+        lines.append((tables.name_of(index[v]), [x.titles[x.labels[v]] for x in views]))
+    rounds = [
+        {"view": x, "verdicts": limits.verdicts(x), "goals": tables.goals(x, individuals)}
+        for x in views
+    ]
+    return {"rounds": rounds, "lines": lines, "unlisted": len(index) - len(lines)}
 
 # %% ../nbs/55_page.ipynb #1050a991
 def html_report(
@@ -171,8 +144,8 @@ def html_report(
 
     Parameters
     ----------
-    result : fitted FairClustering or Report
-        The clustering.
+    result : fitted FairClustering, Report or schedule
+        The clustering. A model may be the last step of a fitted `Pipeline`.
     table : table, optional
         Columns to describe, for the same rows. A model's clustered columns are always described.
     settings : {name: value}, optional
@@ -181,7 +154,7 @@ def html_report(
         The page's heading.
     members : bool, optional
         Whether to list each cluster's members, ready to print. By default they are listed when
-        the rows have names, and there are rules or the objective is company.
+        the rows have names, and there are rules or no centres.
     individuals : bool
         With `False`, no row is named, quoted or drawn, for a page that will be passed round.
     left_out : list of row labels, or {label: reason}
@@ -198,7 +171,9 @@ def html_report(
     words : str or pair, optional
         What to call the rows and the clusters, as in "pupils,classes". Give an irregular word in
         both forms, as in "Kind/Kinder"."""
-    view = view_of(result, table, words)
+    rounds = result.models if isinstance(result, Schedule) else [result]
+    views = [view_of(each, table, words) for each in rounds]
+    view = views[0]
     report = view.report
     if not isinstance(settings, Mapping | None):
         raise ValueError(f"settings must map names to values, got {type(settings).__name__}")
@@ -210,13 +185,18 @@ def html_report(
     if kind != "report" and not individuals:
         raise ValueError(f"kind={kind!r} names every row, so it cannot have individuals=False")
     if kind == "board":
-        return board_page(view, title=title, left_out=left_out)
+        return board_page(result, table, title=title, words=words, left_out=left_out)
     absences = tables.absences(left_out)
     if kind == "lists":
-        return _lists(view, title, absences["left_out"])
+        return lists_page(views, title, absences["left_out"])
 
     moves, no_repair, plain_audit = None, "", view.model is None and unmet is None
     with speaking(view.words):
+        common: dict[str, Any] = {"view": view, "individuals": individuals, **absences}
+        common["settings"] = settings_of(view, settings or {}, individuals)
+        if isinstance(result, Schedule):
+            common |= {"title": title or "Rounds", "summary": result.summary()}
+            return render("report/rounds.html", view.words, **common, **_rounds(views, individuals))
         if previous is not None:
             moves = tables.moves(view, previous, report.rows["cluster"])
         elif plain_audit and report.relation is not None and (report.n_unfair or report.n_broken):
@@ -225,14 +205,11 @@ def html_report(
             "report/page.html",
             view.words,
             title=title or ("Fairness audit" if plain_audit else "Clustering report"),
-            view=view,
             report=report,
-            individuals=individuals,
             unmet=unmet,
             moves=moves,
             no_repair=no_repair,
             repaired=previous is not None,
-            settings=_settings(view, settings or {}, individuals),
-            **absences,
+            **common,
             **_findings(view, members, individuals),
         )

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MOST_CLUSTERS', 'MOST_ROWS', 'MOST_NAMES', 'MOST_LISTED', 'LONG_TABLE', 'FEWEST_POOLED', 'profiles', 'name_of',
-           'by_name', 'rosters', 'closest', 'rescued', 'isolated', 'absences', 'moves']
+           'by_name', 'rosters', 'closest', 'goals', 'rescued', 'isolated', 'absences', 'moves']
 
 # %% ../../nbs/report/60_tables.ipynb #47217e51
 import unicodedata
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..goals.protocol import Goal
 from ..ifc.objective import members
 from ..io.own_files import NOT_DATA, SKIPPED
 from .layout import short
@@ -107,6 +108,21 @@ def closest(view: View) -> list[dict[str, Any]]:
             "quoted": [f"{name}: {write(column.iloc[v])}" for name, column, write in columns],
         }
         for v in needy[np.argsort(view.margin[needy], kind="stable")[:MOST_ROWS]]
+    ]
+
+
+def goals(view: View, individuals: bool) -> list[dict[str, Any]]:
+    "The `text` of each priority, and `lines` on its goals. A goal's own words may name a row."
+    report = view.report
+
+    def line(goal: Goal) -> str:
+        if individuals:
+            return goal.describe(report._codes, report._centres)
+        return f"{goal.title}: {report.goals[str(goal)]:,.6g}."
+
+    return [
+        {"text": str(level), "lines": [*filter(None, (line(goal) for _, goal in level.terms))]}
+        for level in report._goals.levels
     ]
 
 
