@@ -15,6 +15,7 @@ import pandas as pd
 
 from .boards import board_page
 from .errors import InfeasibleError, check_choice, collected_warnings
+from .ifc.repeats import Schedule
 from .report import limits, tables
 from .report.lists import lists_page, own_sheets
 from .report.settings import settings_of
@@ -22,7 +23,6 @@ from .report.tables import MOST_CLUSTERS as MOST_CLUSTERS
 from .report.tables import MOST_ROWS as MOST_ROWS
 from .report.template import render
 from .report.view import View, view_of
-from .scheduling import Schedule
 from .wording import speaking
 
 _all_ = ["MOST_CLUSTERS", "MOST_ROWS"]
