@@ -72,7 +72,7 @@ def test_the_figures_agree_with_the_oracle(fitted):
     unfair = (oracle.company(similar, plain) < needed).sum()
 
     assert "Every row is fair" in words(page, "verdict")
-    assert unfair > 1 and f"k-means, {unfair} rows would" in words(page, "price")
+    assert unfair > 1 and f"k-means, {unfair} rows would" in words(page, "rescued")
     assert f"{price:.3f} times that of k-means" in words(page, "price")
     share = float(re.search(r"([\d.]+)% of pairs", words(page, "similar"))[1])
     assert share == pytest.approx(100 * similar.sum() / (200 * 199), abs=0.051)

@@ -48,7 +48,7 @@ def test_each_figure_stands_beside_its_limit():
 def test_an_unmet_wish_is_no_broken_rule():
     report = audit([0] * 6 + [1] * 6, dozen(), theta=0, rules=["size 6", "wish even age <= 1"])
     page = parse(text := html_report(report))
-    assert "Every rule is kept. Every row is fair. 1 wish is not met." in words(text, "verdict")
+    assert "Every rule is kept. 1 wish is not met." in words(text, "verdict")
     assert page.section["class"] == ["verdict", "partial"]
     assert not page.select("#broken, .broken, #repair") and len(page.select("#wishes li")) == 2
 
@@ -80,7 +80,10 @@ def test_sites_are_named_and_drawn():
     depots = pd.DataFrame({"lat": [54, 60, 54], "lon": [0, 0, -2]}, ["<b>East", "Far", "West"])
     model = FairClustering(2, gamma=0.9, p=1, scale="km", facilities=depots).fit(homes)
     page = html_report(model)
-    assert [x.text for x in parse(page).select("#clusters th small")] == ["at West", "at <b>East"]
+    assert [x.text.strip() for x in parse(page).select("#clusters tbody th")][:2] == [
+        "West",
+        "<b>East",
+    ]
     assert {"West", "<b>East", "unused site"} <= picture_text(page)
     assert "in kilometres" in words(page, "price")
     assert "cluster 0 (site West)" in repr(model.explain(0))
