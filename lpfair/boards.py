@@ -10,16 +10,29 @@ from collections.abc import Hashable, Iterable, Mapping
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from .report.board import board_data
 from .report.handback import Source
 from .report.script import asset, permit, script
 from .report.template import render
-from .report.view import view_of
+from .report.view import View, view_of
 
 if TYPE_CHECKING:
     from lpfair.widget import Board
 
 # %% ../nbs/57_boards.ipynb #f01657d2
+def _is_schedule(result: Any) -> bool:
+    return isinstance(result, pd.DataFrame) and isinstance(getattr(result, "models", None), list)
+
+
+def _rounds(result: Any, table: Any, words: Any) -> tuple[list[View], Any]:
+    "A view of each round of `result`, and the pairs that met before the first."
+    if not _is_schedule(result):
+        return [view_of(result, table, words)], None
+    return [view_of(model, table, words) for model in result.models], result._met
+
+
 def board(
     result: Any,
     table: Any = None,
@@ -34,8 +47,8 @@ def board(
 
     Parameters
     ----------
-    result : fitted FairClustering or Report
-        Where to start. It is not changed.
+    result : fitted FairClustering, Report, or what `schedule` returns
+        Where to start. It is not changed. A fitted `Pipeline` that ends in a model will do.
     table : table, optional
         Columns for the same rows, to show on the cards and to include in the download.
     title, words : optional
@@ -45,8 +58,10 @@ def board(
     -------
     widget
         Its `labels` are a series that follows the moves, and `locked` lists the locked rows.
-        Both can be set and observed. `report` is the audit of `labels`, and `repair()` does what
-        the button does: it repairs the placement around the locked rows."""
+        Both can be assigned to and observed, but not changed in place. `report` is the audit of
+        `labels`, and `repair()` does what the button does: it repairs the placement around the
+        locked rows. For a schedule, `labels` has a column for each round, `locked` holds pairs of
+        a row and a round, and `report` is a list."""
     if find_spec("anywidget") is None:
         raise ImportError(
             'lpfair.board needs anywidget: pip install ".[notebooks]", or pip install anywidget. '
@@ -54,8 +69,9 @@ def board(
         )
     from lpfair.widget import Board
 
-    view = view_of(result, table, words)
-    return Board(view, board_data(view, title))
+    views, met = _rounds(result, table, words)
+    rounds = result.columns[: len(views)] if _is_schedule(result) else None
+    return Board(views, board_data(views, title, met=met), rounds)
 
 # %% ../nbs/57_boards.ipynb #0866f438
 def board_page(
@@ -68,8 +84,7 @@ def board_page(
     source: Source | None = None,
 ) -> str:
     "The board as one HTML page. With a `source`, its download is that sheet and not `table`."
-    view, code = view_of(result, table, words), script("file.js")
+    (views, met), code = _rounds(result, table, words), script("file.js")
     parts = {"script": code, "permit": permit(code), "style": asset("style.css")}
-    return render(
-        "board/page.html", view.words, data=board_data(view, title, left_out, source), **parts
-    )
+    data = board_data(views, title, left_out, source, met)
+    return render("board/page.html", views[0].words, data=data, **parts)

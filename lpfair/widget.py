@@ -6,6 +6,8 @@
 __all__ = ['Board']
 
 # %% ../nbs/58_widget.ipynb #fbf455c5
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -30,17 +32,26 @@ from .tables.alignment import aligned
 from .tables.dataframes import as_table
 from .wording import speaking
 
-# %% ../nbs/58_widget.ipynb #25fb48e2
-_REPAIR_SECONDS = 60
+# %% ../nbs/58_widget.ipynb #4e2eb488
+_REPAIR_SECONDS = 60  # for each round
 
 
-def _with_locks(view: View, codes: Ints, locked: list[int]) -> Rulebook:
+def _without_pins(book: Rulebook, lifted: Ints) -> Rulebook:
+    "The rules, less the firm pins of the `lifted` rows."
+    rules = (
+        rule.without(lifted) if rule.locks and not rank and len(lifted) else rule
+        for rule, rank in zip(book.rules, book.ranks, strict=True)
+    )
+    return replace(book, rules=tuple(rules))
+
+
+def _with_locks(view: View, codes: Ints, locked: Ints, lifted: Ints) -> Rulebook:
     "The view's rules, with the `locked` rows pinned, and no room in a cluster that is not open."
-    book, roster, shown = view.rules, view.rules.roster, open_clusters(view)
+    book, roster, shown = _without_pins(view.rules, lifted), view.rules.roster, open_clusters(view)
     places = np.full(roster.n, None)
     for v in locked:
         places[v] = roster.clusters[codes[v]]
-    more: list[Rule] = [Pins(places)] if locked else []
+    more: list[Rule] = [Pins(places)] if len(locked) else []
     if len(shown) < roster.k:
         more.append(Sizes(size_max=[roster.n * (c in shown) for c in range(roster.k)]))
     bound = [rule.bound(roster, lookup(roster.index)) for rule in more]
@@ -48,7 +59,61 @@ def _with_locks(view: View, codes: Ints, locked: list[int]) -> Rulebook:
         book, rules=(*book.rules, *bound), ranks=(*book.ranks, *[0] * len(more)), by_number=True
     )
 
-# %% ../nbs/58_widget.ipynb #3579793b
+
+def _cluster_names(view: View) -> pd.Index:
+    "What `labels` calls each of the board's clusters."
+    used = dict(zip(view.used.tolist(), view.keys, strict=True))
+    numbered = all(isinstance(x, int | np.integer) and x == c for c, x in used.items())
+    names = [used.get(c, c if numbered else x) for c, x in enumerate(view.rules.clusters)]
+    return pd.Index(names, tupleize_cols=False)
+
+
+def _codes(view: View, column: pd.Series) -> Ints:
+    "The board's cluster for each of the user's labels."
+    names = _cluster_names(view)
+    own = (column.dtype.kind in "iuf") == (names.dtype.kind in "iuf")
+    codes = cluster_codes(column, list(names) if own else view.known_as)
+    if (lost := ~np.isin(codes, shown := open_clusters(view))).any():
+        raise ValueError(
+            f"labels has {listing(column[lost].unique())}, "
+            f"but the board's clusters are {listing(names[shown])}"
+        )
+    return codes
+
+
+def _audited(view: View, codes: Ints, lifted: Ints) -> Report:
+    "The audit of a round with its rows in these clusters. Sites stay, and free centres follow."
+    start = view.report
+    labels = pd.Series(_cluster_names(view).take(codes), start.rows.index, name="cluster")
+    rules = start.rules and _without_pins(start.rules, lifted)
+    goals = {"_goals": start._goals, "_centres": start._centres if view.sites else None}
+    required = start.rows["required"].to_numpy()
+    return make_report(labels, view.relation, required, rules, theta=start.theta, **goals)
+
+# %% ../nbs/58_widget.ipynb #e2afea3d
+class _FromState(traitlets.TraitType[Any, Any]):
+    "A trait that is a part of a board's `_state`, in the user's terms."
+
+    def get(self, obj: Any, cls: Any = None) -> Any:
+        return obj._shown(self.name, obj._state[self.name])
+
+    def set(self, obj: Any, value: Any) -> None:
+        obj._state = obj._state | {self.name: obj._positions(self.name, value)}
+
+
+class _ReadOnlyList(list[Any]):
+    def _refuse(self, *_: Any, **__: Any) -> Any:
+        raise ValueError("locked is read-only: assign a new list, as in board.locked += [row]")
+
+    append = extend = insert = remove = pop = clear = __setitem__ = __delitem__ = _refuse
+
+    def __iadd__(self, rows: Iterable[Any]) -> list[Any]:  # type: ignore[override,misc]
+        return [*self, *rows]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return list, ([*self],)  # a copy is the user's own
+
+
 class Board(anywidget.AnyWidget):
     "What `lpfair.board` returns."
 
@@ -56,83 +121,105 @@ class Board(anywidget.AnyWidget):
     _style = traitlets.Unicode(asset("style.css")).tag(sync=True)
     _data: Any = traitlets.Dict().tag(sync=True)
     _state: Any = traitlets.Dict().tag(sync=True)
-    labels: Any = traitlets.Any()
-    locked: Any = traitlets.Any()
+    labels: Any = _FromState()
+    locked: Any = _FromState()
 
-    def __init__(self, view: View, data: dict[str, Any]) -> None:
-        self._view, self._index, self._following = view, view.report.rows.index, False
-        used = dict(zip(view.used.tolist(), view.keys, strict=True))
-        numbered = all(isinstance(x, int | np.integer) and x == c for c, x in used.items())
-        names = [used.get(c, c if numbered else x) for c, x in enumerate(view.rules.clusters)]
-        self._names = pd.Index(names, tupleize_cols=False)
-        super().__init__(_data=data, _state={"labels": data["labels"], "locked": []})
+    def __init__(self, views: Sequence[View], data: dict[str, Any], rounds: Any = None) -> None:
+        self._views, self._rounds, self._index = views, rounds, views[0].report.rows.index
+        self._events = deque[tuple[str, Any, Any]]()
+        labels = np.concatenate([view.codes for view in views]).tolist()
+        super().__init__(_data=data, _state={"labels": labels, "locked": [], "lifted": []})
         self.on_msg(self._answer)
 
     def __repr__(self) -> str:
-        return f"<A board of {self._view.words.row.counted(len(self._index))}, for Jupyter>"
+        return f"<A board of {self._views[0].words.row.counted(len(self._index))}, for Jupyter>"
+
+    def _shown(self, name: str, positions: list[int]) -> Any:
+        "`labels` or `locked`, from that part of a state."
+        if name == "locked":
+            rounds, rows = np.divmod(np.array(positions, int), len(self._index))
+            labels = self._index[rows].tolist()
+            in_rounds = self._rounds is not None
+            return _ReadOnlyList(
+                zip(labels, self._rounds[rounds], strict=True) if in_rounds else labels
+            )
+        codes = np.reshape(positions, (len(self._views), -1))
+        columns = [_cluster_names(x).take(c) for x, c in zip(self._views, codes, strict=True)]
+        cells = np.column_stack([column.to_numpy() for column in columns])
+        cells.flags.writeable = False
+        if self._rounds is None:
+            return pd.Series(cells[:, 0], self._index, cells.dtype, "cluster", copy=False)
+        return pd.DataFrame(cells, self._index, self._rounds, cells.dtype, copy=False)
+
+    def _positions(self, name: str, value: Any) -> list[int]:
+        "That part of a state, from the user's `labels` or `locked`."
+        if name == "labels":
+            given = as_table(aligned("labels", value, self._index), "labels")
+            if given.shape[1] != len(self._views):
+                each = "row" if self._rounds is None else "row and round"
+                raise ValueError(
+                    f"labels must hold one value for each {each}, got shape {given.shape}"
+                )
+            if self._rounds is not None and set(given.columns) == set(self._rounds):
+                given = given[self._rounds]
+            codes = [_codes(view, given.iloc[:, r]) for r, view in enumerate(self._views)]
+            return list(np.concatenate(codes).tolist())
+        rows, rounds = list(value) if pd.api.types.is_list_like(value) else [value], 0
+        if self._rounds is not None:
+            if not all(isinstance(x, tuple) and len(x) == 2 and x[1] in self._rounds for x in rows):
+                example = self._index[0], self._rounds[0]
+                raise ValueError(f"locked must hold pairs of a row and a round, as in {example!r}")
+            rows, rounds = [x[0] for x in rows], self._rounds.get_indexer([x[1] for x in rows])
+        positions = self._views[0].rules.roster.positions("locked", rows)
+        return list(np.unique(rounds * len(self._index) + positions).tolist())
 
     @traitlets.observe("_state")
-    def _follow(self, change: Any) -> None:
-        old, new = change["old"] or {}, change["new"]
-        self._following = True
+    def _announce(self, change: Any) -> None:
+        "One event for each part that changed. A change that an observer makes waits its turn."
+        old, new, is_announcing = change["old"], change["new"], bool(self._events)
+        for name in ("locked", "labels") if old else ():
+            if old[name] != new[name]:
+                self._events.append((name, old[name], new[name]))
+        if is_announcing:
+            return
         try:
-            if old.get("locked") != new["locked"]:
-                self.locked = self._index[new["locked"]].tolist()
-            if old.get("labels") != new["labels"]:
-                self.labels = self._series(new["labels"])
+            while self._events:
+                name, *states = self._events[0]
+                self._notify_trait(name, *(self._shown(name, x) for x in states))
+                self._events.popleft()
         finally:
-            self._following = False
+            self._events.clear()
 
-    def _series(self, codes: Any) -> pd.Series:
-        return pd.Series(self._names.take(codes), self._index, name="cluster")
-
-    def _codes(self, labels: Any) -> Ints:
-        given = as_table(aligned("labels", labels, self._index), "labels")
-        if given.shape[1] != 1:
-            raise ValueError(f"labels must hold one value for each row, got shape {given.shape}")
-        column = given.iloc[:, 0]
-        own = (column.dtype.kind in "iuf") == (self._names.dtype.kind in "iuf")
-        codes = cluster_codes(column, list(self._names) if own else self._view.known_as)
-        if (lost := ~np.isin(codes, shown := open_clusters(self._view))).any():
-            raise ValueError(
-                f"labels has {listing(column[lost].unique())}, "
-                f"but the board's clusters are {listing(self._names[shown])}"
-            )
-        return codes
-
-    @traitlets.validate("labels", "locked")
-    def _read(self, proposal: Any) -> Any:
-        name, value = proposal["trait"].name, proposal["value"]
-        if self._following:
-            return value
-        if name == "labels":
-            positions = self._codes(value)
-        else:
-            rows = list(value) if pd.api.types.is_list_like(value) else [value]
-            positions = np.unique(self._view.rules.roster.positions("locked", rows))
-        self._state = self._state | {name: positions.tolist()}
-        return getattr(self, name)
+    def _each_round(self) -> Iterator[tuple[View, Ints, Ints, Ints]]:
+        "Each round's view, its rows' clusters, and its locked and its lifted rows."
+        n = len(self._index)
+        marked = [np.array(self._state.get(name, []), int) for name in ("locked", "lifted")]
+        for r, view in enumerate(self._views):
+            locked, lifted = (x[x // n == r] % n for x in marked)
+            yield view, np.array(self._state["labels"][r * n : (r + 1) * n]), locked, lifted
 
     @property
-    def report(self) -> Report:
-        "The audit of `labels`."
-        start, labels = self._view.report, self._series(self._state["labels"])
-        required = start.rows["required"].to_numpy()
-        return make_report(labels, self._view.relation, required, start.rules, theta=start.theta)
+    def report(self) -> Any:
+        "The audit of `labels`, with the goals' values. For a schedule, a list with one a round."
+        reports = [_audited(view, codes, lifted) for view, codes, _, lifted in self._each_round()]
+        return reports[0] if self._rounds is None else reports
 
     def repair(self) -> None:
         "Move few rows, and no locked one, so that every row is fair and every rule kept."
-        view, codes = self._view, np.array(self._state["labels"])
-        rules = _with_locks(view, codes, self._state["locked"])
-        labels, required = pd.Series(codes, self._index), view.report.rows["required"].to_numpy()
-        mended = mend(labels, view.relation, required, rules, max_time=_REPAIR_SECONDS)
-        self._state = self._state | {"labels": mended.tolist()}
+        mended = []
+        for view, codes, locked, lifted in self._each_round():
+            rules, labels = _with_locks(view, codes, locked, lifted), pd.Series(codes, self._index)
+            required = view.report.rows["required"].to_numpy()
+            mended += mend(
+                labels, view.relation, required, rules, max_time=_REPAIR_SECONDS
+            ).tolist()
+        self._state = self._state | {"labels": mended}
 
     def _answer(self, _: Any, content: Any, buffers: Any) -> None:
         "The button's repair. The browser hears how it ended, whatever happens."
         refusal = "The repair was interrupted."
         try:
-            with speaking(self._view.words):
+            with speaking(self._views[0].words):
                 self.repair()
             refusal = ""
         except ValueError as error:

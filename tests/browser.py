@@ -48,13 +48,16 @@ def chromium():
 
 @contextmanager
 def visitor():
-    """Yields a function from a file to a Playwright page. No page may fail, or load anything."""
+    """Yields a function from a file to a Playwright page. No page may fail, or load anything.
+
+    A page has a browser profile of its own, unless it is opened `beside` another, as a tab."""
     program, faults = chromium(), []
     with sync_playwright() as playwright:
         running = playwright.chromium.launch(executable_path=program)
 
-        def visit(path, **device):
-            page = running.new_page(**{"viewport": {"width": 1280, "height": 900}} | device)
+        def visit(path, beside=None, **device):
+            device = {"viewport": {"width": 1280, "height": 900}} | device
+            page = (beside.context if beside else running.new_context(**device)).new_page()
             page.set_default_timeout(20_000)
             page.on("pageerror", faults.append)
             page.on("console", lambda line: line.type == "error" and faults.append(line.text))
@@ -73,6 +76,25 @@ def drag(page, source, target, drop=True):
     target.hover()
     if drop:
         page.mouse.up()
+
+
+def swipe(page, source, target):
+    """Drags one element onto another with a finger."""
+    finger, (start, end) = page.context.new_cdp_session(page), map(_middle, (source, target))
+    for kind, share in [("Start", 0), *(("Move", x) for x in (0.2, 0.5, 0.9, 1)), ("End", None)]:
+        spot = {a: start[a] + (end[a] - start[a]) * (share or 0) for a in "xy"}
+        touches = [] if share is None else [spot]
+        finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+
+
+def _middle(element):
+    box = element.bounding_box()
+    return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+
+
+def phone(width, height):
+    """The settings of a phone with this screen."""
+    return {"viewport": {"width": width, "height": height}, "has_touch": True, "is_mobile": True}
 
 
 def ask(pages, expression, folder, width=1200):

@@ -1,5 +1,6 @@
 """The board as one file, used in Chromium by mouse, finger and keyboard."""
 
+import re
 import subprocess
 import sys
 
@@ -17,7 +18,6 @@ from lpfair.datasets import dozen
 
 PEOPLE = dozen()
 TEAMS = pd.Series(["east"] * 5 + ["west"] * 7, PEOPLE.index)
-PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
 
 @pytest.fixture(scope="module")
@@ -93,16 +93,11 @@ def test_by_keyboard(board):
 
 
 def test_by_touch(board):
-    page = board(**PHONE)
+    page = board(**browser.phone(360, 740))
     card(page, "B").tap()
     card(page, "G").locator(".company").tap()
     assert east(page) == "ACDEG"
-    finger = page.context.new_cdp_session(page)
-    start, end = (card(page, name).bounding_box() for name in "DH")
-    for kind, share in [("Start", 0), *(("Move", x) for x in (0.2, 0.5, 1)), ("End", None)]:
-        spot = {a: start[a] + (end[a] - start[a]) * (share or 0) + 15 for a in "xy"}
-        touches = [] if share is None else [spot]
-        finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": touches})
+    browser.swipe(page, card(page, "D"), card(page, "H"))
     expect(page.locator(".said")).to_have_text("Swapped D with H.")
     assert east(page) == "ACEGH" and page.evaluate("document.body.scrollWidth") == 360
 
@@ -148,7 +143,9 @@ def test_a_reload_warns_and_keeps_the_work(board):
     page.reload()
     assert len(warnings) == 1
     press(page, "Reset")
-    assert page.evaluate("localStorage.length") == 0
+    page.reload()
+    assert (east(page), len(warnings)) == ("ABCDE", 1)
+    assert not re.search("[A-Z]|east", page.evaluate("Object.values(localStorage).join()"))
 
 
 def test_text_stays_text(board):

@@ -1,6 +1,7 @@
 """What the board says in Chromium after random moves is what `audit` says."""
 
 from collections import Counter
+from dataclasses import replace
 
 import browser
 import course
@@ -30,6 +31,7 @@ WALK = """steps => {
             fair: cards.map(card => !card.matches(".unfair")),
             broken: all(".faults.broken small").map(title => title.textContent),
             unmet: all(".faults.unmet small").map(title => title.textContent),
+            text: one(".verdict").textContent + one("aside").textContent,
             sound: !one(".verdict.bad"),
             figures: Object.fromEntries(all("[data-figure]").map(figure =>
                 [figure.dataset.figure, figure.querySelector("b").textContent])),
@@ -59,7 +61,7 @@ def walk(visit, tmp_path):
 
 
 def figure(state, name):
-    return float(state["figures"].get(name, "0").replace(",", "").replace("infinite", "inf"))
+    return float(state["figures"].get(name, "0").replace(",", ""))
 
 
 def agree(state, report):
@@ -80,6 +82,7 @@ def agree(state, report):
 def test_under_every_kind_of_rule(walk):
     table, named, teams = course.students(4)
     rules, names = course.every_rule(table, teams), teams.unique()
+    rules[0] = replace(rules[0], pinned={table.index[4]: names[1]})  # in its place, it is locked
     start, counts = course.audited(teams, named, rules), []
     for state in walk(start, 400):
         labels = pd.Series(names[state["labels"]], table.index)
@@ -104,7 +107,7 @@ def test_the_cost_follows_the_means(walk):
         agree(state, audit(labels, table[["kind"]], n_clusters=3, **settings))
         means = [np.average(points[labels == c], 0, weights[labels == c]) for c in range(3)]
         cost = weights @ ((points - np.array(means)[labels]) ** 2).sum(axis=1)
-        assert figure(state, "cost") == pytest.approx(cost, rel=1e-5)
+        assert figure(state, "distance") == pytest.approx(cost, rel=1e-5)
 
 
 def test_sites_keep_their_capacities_and_their_costs(walk):
@@ -118,7 +121,7 @@ def test_sites_keep_their_capacities_and_their_costs(walk):
     for state in walk(model, 60):
         sites = depots.index[model.facility_indices_[state["labels"]]]
         gaps = table[["x", "y"]].to_numpy() - depots.loc[sites].to_numpy()
-        assert figure(state, "cost") == pytest.approx(np.hypot(*gaps.T).sum(), rel=1e-5)
+        assert figure(state, "distance") == pytest.approx(np.hypot(*gaps.T).sum(), rel=1e-5)
         over.add(full := sum((sites == site).sum() > most for site, most in limits.items()))
         assert figure(state, "broken") == full
     assert len(over) > 1
@@ -131,9 +134,11 @@ def test_a_forbidden_site_is_a_fault(walk):
     model.fit(pd.DataFrame(ranks, columns=[*"WXYZ"]), similarity_graph=np.zeros((16, 16), bool))
     costs = set()
     for state in walk(model, 60):
-        cost = ranks[range(16), model.facility_indices_[state["labels"]]].sum()
-        assert figure(state, "cost") == cost and (np.isfinite(cost) or not state["sound"])
-        costs.add(cost)
+        each = ranks[range(16), model.facility_indices_[state["labels"]]]
+        assert figure(state, "distance") == each[np.isfinite(each)].sum()
+        assert np.isfinite(each).all() or not state["sound"]
+        assert "infinit" not in state["text"].lower() and "NaN" not in state["text"]
+        costs.add(each.sum())
     assert np.inf in costs and len(costs) > 2
 
 

@@ -7,8 +7,8 @@ __all__ = ['ADDED', 'Source', 'table_rows', 'handback']
 
 # %% ../../nbs/report/81_handback.ipynb #a13acecd
 import re
-import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import count
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -17,9 +17,13 @@ import pandas as pd
 
 from ..io.grids import Row, text
 from ..io.output import is_formula, new_names
-from ..io.own_files import LEFT_OUT
+from ..io.own_files import LEFT_OUT, latest, own_columns
 from ..io.sheets import Sheet
+from ..io.updating import place_of
+from .board_columns import columns_read
+from .board_rules import locks
 from .view import View
+from ..wording import command_line
 
 # %% ../../nbs/report/81_handback.ipynb #38776ce2
 ADDED = ("cluster", "locked", "similar_in_cluster", "required", "fair")
@@ -31,20 +35,24 @@ def _cell(value: Any) -> str:
     typed = "'" * is_formula(value) + text(value)
     return '"{}"'.format(typed.replace('"', '""')) if re.search(r'[",\r\n]', typed) else typed
 
-
-def _line(row: Iterable[Any]) -> str:
-    return ",".join(map(_cell, row))
-
 # %% ../../nbs/report/81_handback.ipynb #daae4bec
 class Source(NamedTuple):
     """The `sheet` behind a board, the `numbers` of its rows there, and its column of pins.
 
-    `flags` make `lpfair audit` ask of the download what was asked of the sheet."""
+    `flags` make `lpfair audit` ask of the download what was asked of the sheet. `into` is the
+    column for the clusters, if the user named one."""
 
     sheet: Sheet
     numbers: Any
     pin: str | None = None
     flags: Sequence[str] | None = None
+    into: str | None = None
+
+    @property
+    def pins(self) -> list[Any]:
+        "Each row's cell in the column of pins."
+        cells = self.sheet.column(self.pin, self.numbers) if self.pin else [""] * len(self.numbers)
+        return list(cells)
 
 
 def _from_sheet(source: Source) -> tuple[Row, list[Row], list[str]]:
@@ -64,26 +72,105 @@ def table_rows(view: View) -> tuple[Row, list[Row]]:
     cells = pd.concat([ids.loc[:, ~ids.columns.isin(table.columns)], table], axis=1).astype(object)
     return list(map(text, cells.columns)), cells.where(cells.notna(), "").to_numpy().tolist()
 
+# %% ../../nbs/report/81_handback.ipynb #06f4e5ff
+_OF_A_PLACEMENT = "moved", "breaks", "unlisted", "distance", "score", "cost", "rank"
 
-def handback(view: View, source: Source | None = None) -> dict[str, Any]:
-    "The pieces of the download, as `Sheet` in `assets/board/data.js` describes them."
-    header, lines, marks = (*table_rows(view), []) if source is None else _from_sheet(source)
-    added, n = new_names(header, [*ADDED, *marks]), view.report.n_rows
-    at, pins, file, command = np.arange(n), [""] * n, "board.csv", ""
-    if source is not None:
-        at = np.searchsorted(source.sheet.numbers, source.numbers)
-        pins = source.sheet.column(source.pin, source.numbers).tolist() if source.pin else pins
-        file = f"{PurePath(source.sheet.grid.name).stem.removesuffix('-board')}-{file}"
-    if source is not None and source.flags is not None:
-        flags = ["--labels", added[0], "--pin", added[1], *source.flags]
-        command = shlex.join(["lpfair", "audit", file, *flags])
+
+def _holding(header: Row, lines: list[Row], view: View) -> str | None:
+    "The last column called `cluster`, if it holds the placement that `view` shows."
+    if (place := latest(header, "cluster")) is None:
+        return None
+    cells = [text(line[place]) for line in lines]
+    placements = view.report.rows["cluster"], (view.known_as[c] for c in view.codes)
+    return header[place] if any(cells == [*map(text, x)] for x in placements) else None
+
+
+def _one_answer(header: Row, into: str | None, pin: str | None) -> tuple[list[Any], set[int]]:
+    "For each of `ADDED`, its position in `header` or a name to add; and the columns gone stale."
+    own = own_columns(header) if into else {}
+    answer = place_of(header, into) if into else None
+    stale = {own[name] for name in _OF_A_PLACEMENT if name in own}
+    if answer in (twins := {own[name] for name in ("cluster", "site") if name in own}):
+        stale |= twins
+    places = own | {"cluster": (into or "cluster") if answer is None else answer}
+    if pin and latest([pin], "locked") is not None:
+        places["locked"] = place_of(header, pin)
+    return [places.get(name, name) for name in ADDED], stale - {answer}
+
+
+def _layout(header: Row, wanted: list[Any], stale: set[int]) -> tuple[list[int], Row, list[int]]:
+    "The columns of `header` that stay, the new header, and where in it each of `wanted` is."
+    kept = [j for j in range(len(header)) if j not in stale]
+    added = new_names(header, [x for x in wanted if isinstance(x, str)])
+    appended = count(len(kept))
+    places = [next(appended) if isinstance(x, str) else kept.index(x) for x in wanted]
+    return kept, [*(header[j] for j in kept), *added], places
+
+# %% ../../nbs/report/81_handback.ipynb #649248bd
+def _stems(name: str) -> tuple[str, str]:
+    "The names, without their endings, of the download from the file `name` and of its repair."
+    found = re.fullmatch(r"(.*?)(-(?:board|repaired)(?:-(\d+))?)?", PurePath(name).stem, re.S)
+    assert found is not None
+    stem, number = found[1].lstrip("-") or "sheet", f"-{int(found[3] or 1) + 1}" * bool(found[2])
+    return f"{stem}-board{number}", f"{stem}-repaired{number}"
+
+
+def _commands(source: Source, columns: Row, others: Row, title: str | None) -> dict[str, str]:
+    "The lines that audit and repair these `columns` of clusters and locks, beside `others` rounds."
+    download, repaired = _stems(source.sheet.grid.name)
+    faces = ["--goal", f"new-faces {','.join(others)}"] * bool(others)
+    asked = [f"{download}.csv", "--labels", columns[0], "--pin", columns[1], *faces]
+    asked += source.flags or ()
+    written = ["--into", columns[0], "-o", f"{repaired}.csv", "--board", f"{repaired}.html"]
+    titled = [f"--title={title}"] * bool(title)
     return {
-        "file": file,
-        "header": _line([*header, *added[len(ADDED) :], *added[: len(ADDED)]]),
-        "lines": list(map(_line, lines)),
-        "at": at.tolist(),
-        "clusters": list(map(_cell, view.known_as)),
-        "pins": list(map(_cell, pins)),
-        "columns": added[:2],
-        "command": command,
+        "audit": command_line(["lpfair", "audit", *asked]),
+        "repair": command_line(["lpfair", "repair", *asked, *titled, *written]),
     }
+
+# %% ../../nbs/report/81_handback.ipynb #574d833a
+def handback(
+    views: Sequence[View], source: Source | None = None, title: str | None = None
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    "The `Sheet` of `assets/board/data.js`, and an `Answer` for each of the rounds in `views`."
+    first, n = views[0], views[0].report.n_rows
+    if source is None:
+        (header, lines), marks = table_rows(first), list[str]()
+        at, file, into, pin = np.arange(n), "board", _holding(header, lines, first), None
+    else:
+        header, lines, marks = _from_sheet(source)
+        at = np.searchsorted(source.sheet.numbers, source.numbers)
+        file, into, pin = _stems(source.sheet.grid.name)[0], source.into, source.pin
+    header = [*header, *new_names(header, marks)]
+    if views[1:]:
+        wanted = [f"{x}_{r + 1}" for x in ("round", "locked") for r in range(len(views))]
+        kept, header, places = _layout(header, wanted, set())
+    else:
+        wanted, stale = _one_answer(header, into, pin)
+        read = {str(column.name) for column in columns_read(first)}
+        kept, header, places = _layout(header, wanted, {j for j in stale if header[j] not in read})
+    answers = []
+    for r, view in enumerate(views):
+        columns = [header[j] for j in places[r :: len(views)][:2]]
+        others = [header[j] for j in places[: len(views)] if j != places[r]]
+        known = source is not None and source.flags is not None
+        answers.append(
+            {
+                "columns": columns,
+                "at": places[r :: len(views)],
+                "clusters": list(map(_cell, view.known_as)),
+                "pins": list(map(_cell, source.pins if source else _pinned(view))),
+                "commands": _commands(source, columns, others, title) if source and known else None,
+            }
+        )
+    cells = [[_cell(line[j]) for j in kept] for line in lines]
+    sheet = {"file": f"{file}.csv", "header": [*map(_cell, header)], "lines": cells}
+    return sheet | {"at": at.tolist()}, answers
+
+
+def _pinned(view: View) -> list[Any]:
+    "For each row, what the cluster that its lock holds it in is known as."
+    cells: list[Any] = [""] * view.report.n_rows
+    for v, pin in locks(view).items():
+        cells[v] = view.known_as[view.codes[v] if view.codes[v] in pin.allowed else pin.allowed[0]]
+    return cells

@@ -1,62 +1,48 @@
 // Clusters as columns of cards.
 
-/** @import {Column} from "./data.js" */
+/** @import {Shown} from "./columns.js" */
+/** @import {Data} from "./data.js" */
 /** @import {Session} from "./session.js" */
+import { folded, hasValue, shownColumns } from "./columns.js";
+import { itemFor } from "./data.js";
 import { button, classes, html, numberAt, set } from "./dom.js";
-import { counted, number } from "./wording.js";
+import { clustersOf, rowsAstray } from "./faults.js";
+import { number } from "./wording.js";
 
-const MOST_VALUES = 7; // of a column, for each to have a colour and a count
 const SMALL_CLUSTER = 8; // which a search shows whole
-
-/** Text as a search compares it. @param {string} text */
-function folded(text) {
-  return text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
-}
-
-/** The values of `column`, if they are few. @param {Column | undefined} column */
-function valuesOf(column) {
-  const values = [...new Set(column?.cells)].filter(Boolean);
-  return values.length <= MOST_VALUES
-    ? values.sort(new Intl.Collator("en", { numeric: true }).compare)
-    : [];
-}
-
-/** What `column` comes to over these `rows`.
- * @param {Column | undefined} column @param {string[]} values @param {number[]} rows */
-function makeUp(column, values, rows) {
-  if (!column || !rows.length) return "";
-  const numbers = rows.map((v) => column.numbers?.[v]).filter((x) => typeof x === "number");
-  if (numbers.length) {
-    const sum = numbers.reduce((a, b) => a + b);
-    return `mean ${number(sum / numbers.length, 4)} · sum ${number(sum)}`;
-  }
-  if (!values.length) {
-    const distinct = new Set(rows.map((v) => column.cells[v]).filter(Boolean));
-    return counted(distinct.size, { one: "value", many: "values" });
-  }
-  const counts = values.map((value) => rows.filter((v) => column.cells[v] === value).length);
-  return values.flatMap((value, i) => (counts[i] ? `${value}:\u00a0${counts[i]}` : [])).join(" · ");
-}
+const MARGIN = 4; // pixels around a card that is brought into view
 
 /** @param {string} name @param {number} v */
 function cardOf(name, v) {
-  const value = html("span", { class: "value" });
+  const values = html("span", { class: "values" });
   const company = html("span", { class: "company" });
-  const node = html(
-    "div",
-    { role: "button", tabindex: -1, "data-row": v },
+  const face = html(
+    "span",
+    { class: "face" },
     html("span", { class: "name", dir: "auto" }, name),
-    value,
-    company,
+    values,
   );
-  return { node, value, company, sought: folded(name), shown: "" };
+  const node = html("div", { role: "button", tabindex: -1, "data-row": v }, face, company);
+  return { node, values, company, sought: folded(name), shown: "", cells: "" };
+}
+
+/** The most rows that the firm rules let cluster `c` hold. @param {Data} data @param {number} c */
+function roomIn({ primitives, rules, names }, c) {
+  const limits = primitives.map((quota) => {
+    if (quota.kind !== "quota" || rules[quota.rule].wish) return Infinity;
+    const all = quota.rows.length === names.length && quota.weights.length === 1;
+    const each = Number(quota.perRow[0]) + (all ? Number(quota.weights[0]) : 0);
+    const countsAll = each > 0 && (all || !quota.rows.length);
+    return countsAll ? Math.floor(Number(itemFor(quota.limits, c)) / each) : Infinity;
+  });
+  return limits.reduce((a, b) => Math.min(a, b), Infinity);
 }
 
 /** @param {Session} session @param {number} c */
 function columnOf(session, c) {
   const { name, site } = session.data.clusters[c];
   const size = html("span", { class: "size" });
-  const summary = html("small");
+  const summary = html("small", { class: "summary" });
   const act = () => session.make({ row: session.picked, to: c });
   const here = button(
     { class: "here", tabindex: -1, "aria-label": `Move here, to ${name}` },
@@ -65,41 +51,91 @@ function columnOf(session, c) {
   );
   const list = html("div", { class: "list" });
   const title = html("h2", { dir: "auto", title: name }, name, site && ` at ${site}`);
-  const header = html("header", {}, title, size, here, summary);
   const node = html(
     "section",
     { role: "group", "aria-label": name, "data-cluster": c },
-    header,
+    html("header", {}, title, size, here),
+    summary,
     list,
   );
-  return { c, node, size, summary, here, list, sought: folded(`${name} ${site}`) };
+  const room = roomIn(session.data, c);
+  const most = room < session.data.names.length ? ` of ${number(room)}` : "";
+  return { c, node, size, most, summary, here, list, sought: folded(`${name} ${site}`), held: "" };
+}
+
+/** The rows for which there was no place. They are in no cluster, so they cannot be moved.
+ * @param {string[]} names */
+function waitingList(names) {
+  const title = "Waiting list";
+  const cards = names.map((name) => html("li", { dir: "auto" }, name));
+  const size = html("span", { class: "size" }, number(names.length));
+  const node = html(
+    "section",
+    { class: "column waiting", role: "group", "aria-label": title },
+    html("header", {}, html("h2", {}, title), size),
+    html("small", { class: "summary" }, "No place was left for them."),
+    html("ul", { class: "list" }, ...cards),
+  );
+  /** Shows those that a search finds, and says if there are any. @param {string} query */
+  const find = (query) => {
+    const found = names.map((name) => folded(`${name} ${title}`).includes(query));
+    for (const [i, card] of cards.entries()) card.hidden = !found[i];
+    node.hidden = !found.includes(true);
+    return !node.hidden;
+  };
+  return { node, find };
 }
 
 export class Cards {
   node = html("div", { class: "stage columns" });
+  /** @type {ReturnType<typeof columnOf>[]} */
+  columns = [];
+  /** @type {number[]} */
+  matches = [];
   /** @type {HTMLElement | undefined} The one card that Tab stops at. */
   #stop;
-  #column = NaN;
-  /** @type {string[]} */
-  #values = [];
+  #round = NaN;
+  #column = "";
+  #inView = "";
+  /** @type {{shown: Shown[], searched: Shown[]}} */
+  #table = { shown: [], searched: [] };
 
   /** @param {Session} session */
   constructor(session) {
     this.session = session;
     this.cards = session.data.names.map(cardOf);
-    this.columns = session.data.open.map((c) => columnOf(session, c));
+    this.waiting = waitingList(session.data.waiting);
     this.nobody = html("p", { class: "nobody" }, "Nobody matches.");
-    this.node.append(...this.columns.map((column) => column.node), this.nobody);
     this.node.addEventListener("click", (event) => this.#click(event));
     this.node.addEventListener("keydown", (event) => this.#key(event));
     this.node.addEventListener("focusin", ({ target }) => this.#stopAt(numberAt(target, "row")));
     session.watch(() => this.#update());
+    new ResizeObserver(() => this.#scrollTo(session.picked)).observe(this.node);
   }
 
   /** Brings row `v` into view, and gives it the focus. @param {number} v */
   reveal(v) {
     this.cards[v].node.focus({ preventScroll: true });
-    this.cards[v].node.scrollIntoView({ block: "nearest" });
+    this.#scrollTo(v);
+  }
+
+  /** Scrolls until row `v` is clear of its heading and of the panel. @param {number} v */
+  #scrollTo(v) {
+    const { node } = this.cards[v] ?? {};
+    const header = node?.closest(".column")?.firstElementChild;
+    if (!node || !header) return;
+    const scroll = () => {
+      const [stage, card] = [this.node, node].map((x) => x.getBoundingClientRect());
+      const above = stage.top + this.node.clientTop + header.clientHeight - card.top;
+      const below = card.bottom - stage.bottom;
+      if (above > 0) this.node.scrollTop -= above + MARGIN;
+      else if (below > 0) this.node.scrollTop += below + MARGIN;
+      return above > 0 || below > 0;
+    };
+    // Cards get their true heights only as they come into view.
+    const settle = (/** @type {number} */ tries) =>
+      scroll() && tries && requestAnimationFrame(() => settle(tries - 1));
+    settle(3);
   }
 
   /** @param {number} v */
@@ -110,56 +146,82 @@ export class Cards {
     this.#stop.tabIndex = 0;
   }
 
-  #showColumn() {
-    const { data, column } = this.session;
-    this.#column = column;
-    this.#values = valuesOf(data.columns[column]);
-    for (const [v, { value }] of this.cards.entries()) {
-      value.textContent = data.columns[column]?.cells[v] ?? "";
-      const colour = data.colours[this.#values.indexOf(value.textContent)];
-      value.style.background = colour ? `${colour}38` : "";
+  /** Starts afresh when another round, or another column of the table, is to be shown. */
+  #layOut() {
+    const { session } = this;
+    if (session.round === this.#round && session.column === this.#column) return;
+    [this.#round, this.#column] = [session.round, session.column];
+    this.#table = shownColumns(session);
+    this.columns = session.data.open.map((c) => columnOf(session, c));
+    const nodes = this.columns.map((column) => column.node);
+    this.node.replaceChildren(...nodes, this.waiting.node, this.nobody);
+    for (const card of this.cards) card.shown = card.cells = "";
+  }
+
+  /** Writes a cluster's cells on its cards and under its heading, if its `rows` have changed.
+   * @param {ReturnType<typeof columnOf>} column @param {number[]} rows */
+  #describe(column, rows) {
+    const { shown } = this.#table;
+    if (column.held === `[${rows}]`) return;
+    column.held = `[${rows}]`;
+    this.#fill(column.list, rows);
+    column.node.style.setProperty("--cards", String(rows.length));
+    set(column.size, "text", number(rows.length) + column.most);
+    const lines = shown.map(({ name, summary }) => [name, summary(rows, column.c)]);
+    column.summary.replaceChildren(
+      ...lines.flatMap(([name, text]) =>
+        text ? [html("span", {}, html("b", {}, name), ` ${text}`)] : [],
+      ),
+    );
+    for (const v of rows) {
+      const cells = JSON.stringify(shown.map(({ cell }) => cell(v)));
+      if (cells === this.cards[v].cells) continue;
+      this.cards[v].cells = cells;
+      const values = shown.flatMap(({ name, cell, colour }) => {
+        const value = html("span", { class: "value", title: name }, cell(v));
+        if (colour(v)) value.style.background = `${colour(v)}38`;
+        return cell(v) ? [value] : [];
+      });
+      this.cards[v].values.replaceChildren(...values);
     }
   }
 
   #update() {
-    const { data, state, verdict, placement, picked, locked, options, column } = this.session;
-    if (column !== this.#column) this.#showColumn();
-    const query = folded(this.session.query.trim());
-    const broken = new Set(verdict.broken.map((fault) => fault.cluster));
-    const unmet = new Set(verdict.unmet.map((fault) => fault.cluster));
-    const astray = new Set(
-      verdict.broken.flatMap(({ cluster, check }) => (cluster < 0 ? check.primitive.rows : [])),
-    );
+    const { session } = this;
+    const { data, labels, verdict, placement, picked, options } = session;
+    this.#layOut();
+    const query = folded(session.query.trim());
+    const broken = new Set(verdict.broken.flatMap(clustersOf));
+    const unmet = new Set(verdict.unmet.flatMap(clustersOf));
+    const astray = new Set(verdict.broken.flatMap((fault) => rowsAstray(data, fault, labels)));
     const swaps = new Set(options?.map(({ move }) => move.partner));
     const moves = new Set(options?.map(({ move }) => (move.partner === undefined ? move.to : -1)));
-    const free = picked >= 0 && !locked.has(picked);
+    const free = picked >= 0 && !session.isLocked(picked);
+    /** @param {number} v */
+    const isFound = (v) =>
+      this.cards[v].sought.includes(query) || hasValue(this.#table.searched, v, query);
     /** @type {number[][]} */
     const members = data.clusters.map(() => []);
-    for (const v of data.order) members[state.labels[v]].push(v);
-    this.matches = /** @type {number[]} */ ([]);
-    for (const { c, node, size, summary, list, sought } of this.columns) {
+    for (const v of data.order) members[labels[v]].push(v);
+    this.matches = [];
+    for (const column of this.columns) {
+      const { c, node, sought } = column;
       const rows = members[c];
-      const found = new Set(
-        rows.filter(
-          (v) =>
-            this.cards[v].sought.includes(query) ||
-            folded(this.cards[v].value.textContent) === query,
-        ),
-      );
+      const found = new Set(rows.filter(isFound));
       const named = sought.includes(query);
-      const target = free && c !== state.labels[picked];
       this.matches.push(...found);
-      this.#fill(list, rows);
+      this.#describe(column, rows);
       for (const v of rows) {
         const card = this.cards[v];
         const shown = classes({
           card: true,
           picked: v === picked,
           found: query && found.has(v),
-          locked: locked.has(v),
+          locked: session.isLocked(v),
           moved: c !== data.labels[v],
           unfair: placement.have[v] < data.need[v],
           astray: astray.has(v),
+          again: placement.meetings?.repeats && placement.meetings.again(session.round, v).length,
           similar: picked >= 0 && placement.similar(picked, v),
           safe: swaps.has(v),
           gone: !(named || found.has(v) || v === picked || rows.length <= SMALL_CLUSTER),
@@ -170,22 +232,23 @@ export class Cards {
       }
       const states = {
         column: true,
-        target,
+        target: free && c !== labels[picked],
         safe: moves.has(c),
         broken: broken.has(c),
         unmet: unmet.has(c),
-        gone: !(named || found.size || c === state.labels[picked]),
+        gone: !(named || found.size || c === labels[picked]),
       };
       set(node, "class", classes(states));
-      node.style.setProperty("--cards", String(rows.length));
-      set(size, "text", number(rows.length));
-      set(summary, "text", makeUp(data.columns[column], this.#values, rows));
     }
+    const waits = this.waiting.find(query);
     this.nobody.hidden =
-      !!this.matches.length || this.columns.some((x) => x.sought.includes(query));
+      waits || !!this.matches.length || this.columns.some((x) => x.sought.includes(query));
     if (!this.#stop || this.#stop.closest(".gone")) {
       this.#stopAt(numberAt(this.node.querySelector(".column:not(.gone) .card:not(.gone)"), "row"));
     }
+    const inView = `${session.handled} ${labels[session.handled]} ${session.round}`;
+    if (inView !== this.#inView) this.#scrollTo(session.handled);
+    this.#inView = inView;
   }
 
   /** @param {number} v @param {string} shown */
@@ -197,6 +260,7 @@ export class Cards {
     const notes = [
       node.matches(".unfair") && "not treated fairly",
       node.matches(".astray") && "in a broken rule",
+      node.matches(".again") && "meets someone again",
       node.matches(".locked") && "locked",
       node.matches(".moved") && `started in ${data.clusters[data.labels[v]].name}`,
       node.matches(".safe") && "a swap breaks nothing",
@@ -221,7 +285,7 @@ export class Cards {
    * @param {number} row @param {EventTarget | null} target */
   moveAt(row, target) {
     const [to, partner] = [numberAt(target, "cluster"), numberAt(target, "row")];
-    if (to < 0 || to === this.session.state.labels[row]) return null;
+    if (to < 0 || to === this.session.labels[row]) return null;
     return partner < 0 ? { row, to } : { row, to, partner };
   }
 

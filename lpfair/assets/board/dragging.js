@@ -3,7 +3,8 @@
 /** @import {Move} from "./placement.js" */
 /** @import {Session} from "./session.js" */
 import { html, numberAt, scopeOf } from "./dom.js";
-import { effectLines, moveText } from "./wording.js";
+import { effectLines } from "./faults.js";
+import { moveText } from "./wording.js";
 
 /**
  * Where the rows are drawn.
@@ -71,7 +72,7 @@ class Drag {
     const { data } = session;
     const obstacle = session.obstacle(move ?? { row: this.row, to: -1 });
     const effect = move && !obstacle ? session.effect(move) : null;
-    const lines = effect ? effectLines(data, effect) : [obstacle].filter(Boolean);
+    const lines = effect ? effectLines(data, effect, session.labels) : [obstacle].filter(Boolean);
     this.move = move;
     this.over?.removeAttribute("data-over");
     this.over = move && under?.closest(move.partner === undefined ? "[data-cluster]" : ".card");

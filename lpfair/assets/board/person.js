@@ -1,17 +1,19 @@
 // The panel of the row that is picked up: its company, and where it could go.
 
-/** @import {Option, Session} from "./session.js" */
+/** @import {Effect} from "./placement.js" */
+/** @import {Session} from "./session.js" */
 import { button, html } from "./dom.js";
-import { companyText, effectLines, moveText, number, priceText } from "./wording.js";
+import { effectLines } from "./faults.js";
+import { companyText, moveText, number, priceText } from "./wording.js";
 
 const MOST_NAMED = 12;
 const MOST_OPTIONS = 5;
 
 /** @param {Session} session @param {string} title @param {number[]} rows */
 function company(session, title, rows) {
-  const { data, state, picked } = session;
+  const { data, labels, picked } = session;
   /** @param {number} u */
-  const near = (u) => state.labels[u] === state.labels[picked];
+  const near = (u) => labels[u] === labels[picked];
   const named = [...rows.filter(near), ...rows.filter((u) => !near(u))]
     .slice(0, MOST_NAMED)
     .map((u) =>
@@ -19,16 +21,40 @@ function company(session, title, rows) {
         { class: near(u) ? "tag near" : "tag", "data-find": u },
         () => session.pick(u),
         data.names[u],
-        html("small", {}, data.clusters[state.labels[u]].name),
+        html("small", {}, data.clusters[labels[u]].name),
       ),
     );
   const more = rows.length > named.length && `and ${number(rows.length - named.length)} more`;
   return rows.length ? [html("h3", {}, title), html("p", { class: "tags" }, ...named, more)] : [];
 }
 
-/** @param {Session} session @param {Option} option */
-function optionButton(session, { move, effect }) {
+/** For each goal that prices every place, the picked row's best places. @param {Session} session */
+function places({ data, placement, labels, picked }) {
+  const priced = placement.goals.filter((goal) => goal.each);
+  return [...new Map(priced.map((goal) => [goal.data.each?.name, goal]))].flatMap(
+    ([name, goal]) => {
+      const borne = (/** @type {number} */ c) => goal.borne(picked, c) ?? NaN;
+      const tags = data.open
+        .filter((c) => !Number.isNaN(borne(c)))
+        .sort((a, b) => goal.data.sign * (borne(a) - borne(b)))
+        .slice(0, MOST_NAMED)
+        .map((c) =>
+          html(
+            "span",
+            { class: c === labels[picked] ? "tag near" : "tag" },
+            data.clusters[c].name,
+            html("small", {}, number(borne(c), 3)),
+          ),
+        );
+      return [html("h3", {}, `By ${name}`), html("p", { class: "tags" }, ...tags)];
+    },
+  );
+}
+
+/** @param {Session} session @param {Effect} effect */
+function optionButton(session, effect) {
   const { data } = session;
+  const { move } = effect;
   const where = move.partner === undefined ? "" : `in ${data.clusters[move.to].name}`;
   const detail = [where, priceText(data, effect)].filter(Boolean).join(", ");
   const act = () => session.make(move);
@@ -37,22 +63,21 @@ function optionButton(session, { move, effect }) {
 
 /** @param {Session} session */
 function choices(session) {
-  const { options, picked, data, state } = session;
-  if (session.locked.has(picked)) return [html("p", {}, "Locked in place. Unlock to move.")];
+  const { options, picked, data, labels } = session;
+  if (session.isLocked(picked)) return [html("p", {}, "Locked in place. Unlock to move.")];
   if (!options) return [html("h3", {}, "With nothing broken"), html("p", {}, "Looking…")];
   const best = options.slice(0, MOST_OPTIONS).map((option) => optionButton(session, option));
   const more = options.length - best.length;
   const others = data.open
-    .filter((to) => to !== state.labels[picked] && data.open.length <= MOST_OPTIONS + 1)
-    .map((to) => ({ row: picked, to }))
-    .map((move) => ({ move, effect: session.effect(move) }))
-    .filter(({ effect }) => !effect.safe)
-    .map(({ move, effect }) =>
+    .filter((to) => to !== labels[picked] && data.open.length <= MOST_OPTIONS + 1)
+    .map((to) => session.effect({ row: picked, to }))
+    .filter((effect) => !effect.safe)
+    .map((effect) =>
       button(
         { class: "option harmful" },
-        () => session.make(move),
-        moveText(data, move),
-        html("small", {}, effectLines(data, effect).join(" ")),
+        () => session.make(effect.move),
+        moveText(data, effect.move),
+        html("small", {}, effectLines(data, effect, labels).join(" ")),
       ),
     );
   return [
@@ -70,9 +95,9 @@ export function person(session) {
   const { data, placement, picked: v } = session;
   const similar = data.order.filter((u) => placement.similar(v, u));
   const choosers = data.order.filter((u) => data.chosen && placement.similar(u, v));
-  const standing = `In ${data.clusters[session.state.labels[v]].name}`;
+  const standing = `In ${data.clusters[session.labels[v]].name}`;
   const short = placement.have[v] < data.need[v];
-  const lock = session.locked.has(v) ? "Unlock" : "Lock";
+  const lock = session.isLocked(v) || session.isPinned(v) ? "Unlock" : "Lock";
   const cells = data.columns.flatMap(({ name, cells }) =>
     cells[v] ? [html("dt", {}, name), html("dd", {}, cells[v])] : [],
   );
@@ -89,8 +114,10 @@ export function person(session) {
       { class: short ? "worse" : "" },
       similar.length ? `${standing}; ${companyText(data, v, placement.have[v])}.` : `${standing}.`,
     ),
-    ...company(session, data.chosen ? "Chose" : "Similar", similar),
-    ...company(session, "Chosen by", choosers),
+    ...places(session),
+    ...company(session, data.chosen ? "Asked for" : "Similar", similar),
+    ...company(session, "Asked for by", choosers),
+    ...company(session, "Meets again", placement.meetings?.again(session.round, v) ?? []),
     ...choices(session),
     cells.length > 0 && html("dl", {}, ...cells),
   ];

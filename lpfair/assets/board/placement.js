@@ -1,40 +1,36 @@
-// Who is where, what that breaks, and what a move would do. Nothing here touches the page.
+// Who is where in one round, what that breaks, and what a move would do. Nothing here touches the page.
 
 /** @import {Data} from "./data.js" */
+/** @import {Meetings} from "./meetings.js" */
 /** @import {Check} from "./primitives.js" */
-import { costOf } from "./cost.js";
-import { bytesOf, range } from "./data.js";
-import { checkOf, QuotaCheck } from "./primitives.js";
+import { bitAt, bitsOf, range } from "./data.js";
+import { Goal, rise } from "./goals.js";
+import { checkOf, JointCheck, OnlyCheck, QuotaCheck } from "./primitives.js";
 
 /**
- * A broken primitive, in a `cluster` or, with -1, as a whole. `held` is how many rows a quota
- * counts there.
- * @typedef {{id: string, check: Check, cluster: number, held: number, rule: number,
- *   wish: boolean}} Fault
+ * A broken primitive, in a `cluster` or, with -1, as a whole.
+ * @typedef {{id: string, check: Check, cluster: number, rule: number, wish: boolean}} Fault
  * @typedef {{unfair: number[], broken: Fault[], unmet: Fault[], kept: number,
- *   cost: number}} Verdict
+ *   goals: number[]}} Verdict
  */
 
 /**
  * A move of `row` to the cluster `to`, from which a `partner` may come back.
  * @typedef {{row: number, to: number, partner?: number}} Move
  * What a move would make worse, how much it would mend, and what it would add to the figures.
- * @typedef {Verdict & {mended: number, safe: boolean}} Effect
+ * @typedef {Verdict & {move: Move, mended: number, safe: boolean}} Effect
  */
 
 export class Placement {
-  /** @param {Data} data */
-  constructor(data) {
+  /** @param {Data} data @param {Meetings} [meetings] Of all the rounds. @param {number} [round] */
+  constructor(data, meetings, round = 0) {
     const n = data.names.length;
     this.data = data;
+    this.meetings = meetings;
+    this.round = round;
     this.labels = Int32Array.from(data.labels);
     this.sizes = new Int32Array(data.clusters.length);
-    this.bits = data.similar.map((rows) => {
-      if (typeof rows === "string") return bytesOf(rows);
-      const bits = new Uint8Array(Math.ceil(n / 8));
-      for (const u of rows) bits[u >> 3] |= 1 << (u & 7);
-      return bits;
-    });
+    this.bits = bitsOf(data.similar);
     this.degree = new Int32Array(n);
     this.have = new Int32Array(n);
     this.had = new Int32Array(n);
@@ -44,29 +40,41 @@ export class Placement {
         if (this.labels[u] === this.labels[v]) this.have[v] += this.similar(v, u);
       }
     }
-    this.cost = data.cost && costOf(data.cost, n, this.sizes.length);
+    /** @type {Goal[]} */
+    this.goals = data.goals.map((goal) => new Goal(goal, this));
     this.checks = data.primitives.map((primitive) => checkOf(primitive, this.sizes));
     this.numbers = new Map(this.checks.map((check, i) => [check, i]));
     this.bySize = this.checks.filter((check) => check instanceof QuotaCheck && check.perRow);
     /** @type {{check: Check, at: number}[][]} The checks that speak of each row. */
     this.about = range(n).map(() => []);
+    /** @type {JointCheck[][]} The limits that each cluster shares with others. */
+    this.joints = data.clusters.map(() => []);
+    /** @type {Map<number, OnlyCheck>} The locks that rows came with. */
+    this.pins = new Map();
     for (const check of this.checks) {
-      for (const [at, v] of check.primitive.rows.entries()) this.about[v].push({ check, at });
+      const { rows } = check.primitive;
+      for (const [at, v] of rows.entries()) this.about[v].push({ check, at });
+      if (check instanceof OnlyCheck && check.primitive.lock) this.pins.set(rows[0], check);
+      if (check instanceof JointCheck) {
+        for (const c of check.primitive.places) this.joints[c].push(check);
+      }
     }
     for (const v of range(n)) this.#count(v, 1);
   }
 
   /** 1 if `u` counts as company for `v`, and otherwise 0. @param {number} v @param {number} u */
   similar(v, u) {
-    return (this.bits[v][u >> 3] >> (u & 7)) & 1;
+    return bitAt(this.bits[v], u);
   }
 
   /** @param {number} v @param {1 | -1} step */
   #count(v, step) {
     const c = this.labels[v];
     this.sizes[c] += step;
-    this.cost?.count?.(v, c, step);
+    this.meetings?.count(this.round, v, c, step);
+    for (const goal of this.goals) goal.count(v, c, step);
     for (const { check, at } of this.about[v]) check.count(at, c, step);
+    for (const check of this.joints[c]) check.count(v, c, step);
   }
 
   /** @param {number} v @param {number} to */
@@ -95,11 +103,9 @@ export class Placement {
 
   /** @param {Check} check @param {number} cluster @returns {Fault} */
   #fault(check, cluster) {
-    const { rule } = this.data.clauses[check.primitive.clause];
-    const counted = check instanceof QuotaCheck && check.primitive.rows.length;
-    const held = (counted ? check.held : this.sizes)[cluster];
+    const { rule } = check.primitive;
     const id = `${this.numbers.get(check)} ${cluster}`;
-    return { id, check, cluster, held, rule, wish: this.data.rules[rule].wish };
+    return { id, check, cluster, rule, wish: this.data.rules[rule].wish };
   }
 
   /** @param {Fault[]} faults @param {number[]} unfair @returns {Verdict} */
@@ -109,7 +115,7 @@ export class Placement {
       broken: faults.filter((fault) => !fault.wish),
       unmet: faults.filter((fault) => fault.wish),
       kept: this.have.reduce((sum, have) => sum + have, 0),
-      cost: (this.cost?.of(this) ?? 0) * (this.data.cost?.unit ?? 1),
+      goals: this.goals.map((goal) => goal.value()),
     };
   }
 
@@ -131,7 +137,8 @@ export class Placement {
     const { have, had } = this;
     const from = this.labels[row];
     const about = [...this.about[row], ...(partner === undefined ? [] : this.about[partner])];
-    const places = [...new Set([...this.bySize, ...about.map(({ check }) => check)])].flatMap(
+    const byCluster = [...this.bySize, ...this.joints[from], ...this.joints[to]];
+    const places = [...new Set([...byCluster, ...about.map(({ check }) => check)])].flatMap(
       (check) =>
         (check.eachCluster ? [from, to] : [-1]).map((c) => ({ check, c, was: check.excess(c) })),
     );
@@ -151,13 +158,17 @@ export class Placement {
       else if (had[v] < need && have[v] >= need) mended++;
     }
     const then = this.#verdict(faults, unfair);
+    const goals = then.goals.map((value, i) =>
+      this.#unlisted(this.goals[i], move) ? 0 : rise(now.goals[i], value),
+    );
     this.make({ row, to: from, partner });
     const safe = !(unfair.length || then.broken.length);
-    return { ...then, kept: then.kept - now.kept, cost: rise(now.cost, then.cost), mended, safe };
+    return { ...then, kept: then.kept - now.kept, goals, move, mended, safe };
   }
-}
 
-/** The change in a cost, without the noise of rounding. @param {number} old @param {number} cost */
-export function rise(old, cost) {
-  return Math.abs(cost - old) < 1e-9 * old || cost === old ? 0 : cost - old;
+  /** Whether a row that has moved is where `goal` leaves it out, which is no gain.
+   * @param {Goal} goal @param {Move} move */
+  #unlisted(goal, { row, partner = row }) {
+    return [row, partner].some((v) => Number.isNaN(goal.borne(v, this.labels[v])));
+  }
 }

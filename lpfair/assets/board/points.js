@@ -66,7 +66,7 @@ export class Points {
     this.session = session;
     this.sweep = sweep;
     this.at = [...sweep.start];
-    this.placed = session.state.labels;
+    this.placed = session.data.labels;
     this.spots = sweep.points.map((point) => [x.at(point[0]), y.at(point[1])]);
     this.relaxed = html("strong", { class: "relaxed", role: "status" });
     verdict.append(this.relaxed);
@@ -120,6 +120,9 @@ export class Points {
       event.preventDefault();
       session.pick(v === session.picked ? -1 : v);
     };
+    /** @param {TouchEvent} event Browsers ignore `touch-action` inside a picture. */
+    const holdStill = (event) => numberAt(event.target, "row") >= 0 && event.preventDefault();
+    this.node.addEventListener("touchmove", holdStill, { passive: false });
     picture.addEventListener("click", toggle);
     picture.addEventListener(
       "keydown",
@@ -174,7 +177,7 @@ export class Points {
       rounding: `Draw ${draw + 1} of ${roundings.length} from the shares. Press again for the next.`,
       ours: "The search moves the centres too, and leaves nobody unfair.",
     }[method];
-    this.session.go({ labels: this.placed, locked: [] }, said);
+    this.session.history.go({ labels: this.placed, locked: [], lifted: [] }, said);
   }
 
   /** @param {number} v */
@@ -184,7 +187,7 @@ export class Points {
 
   /** @param {number} row @param {EventTarget | null} target */
   moveAt(row, target) {
-    const { labels } = this.session.state;
+    const { labels } = this.session;
     const to = labels[numberAt(target, "row")] ?? numberAt(target, "cluster");
     return to < 0 || to === labels[row] ? null : { row, to };
   }
@@ -205,8 +208,8 @@ export class Points {
   }
 
   #update() {
-    const { data, state, placement, picked } = this.session;
-    if (String(state.labels) !== String(this.placed)) this.method = null;
+    const { data, labels, placement, picked } = this.session;
+    if (String(labels) !== String(this.placed)) this.method = null;
     const { shares, value } = this.#case;
     const relaxed = this.method === "shares";
     const split = shares.filter((row) => Math.max(...row) < 1).length;
@@ -217,13 +220,13 @@ export class Points {
       set(node, "aria-pressed", String(node.dataset.method === this.method));
     }
     for (const [i, c] of data.open.entries()) {
-      const corners = hull(this.spots.filter((_, v) => state.labels[v] === c));
+      const corners = hull(this.spots.filter((_, v) => labels[v] === c));
       set(this.hulls[i], "d", corners.length ? `M${corners.join("L")}z` : "");
     }
     const near = data.order.filter((u) => picked >= 0 && placement.similar(picked, u));
     set(this.ties, "d", near.map((u) => `M${this.spots[picked]}L${this.spots[u]}`).join(""));
     for (const [v, dot] of this.dots.entries()) {
-      const c = state.labels[v];
+      const c = labels[v];
       const unfair = !relaxed && placement.have[v] < data.need[v];
       const where = `${data.names[v]}, ${data.columns[0].cells[v]}, in ${data.clusters[c].name}`;
       dot.querySelector("linearGradient")?.remove();

@@ -1,8 +1,8 @@
-// A check for each of the five primitives. It is told of each of its rows that enters or leaves a
+// A check for each of the six primitives. It is told of each of its rows that enters or leaves a
 // cluster, and its `excess` there is above 0 when it is broken.
 
-/** @import {GroupData, OnlyData, Primitive, QuotaData, SharedData} from "./data.js" */
-/** @typedef {QuotaCheck | GroupCheck | OnlyCheck | SharedCheck} Check */
+/** @import {GroupData, JointData, OnlyData, Primitive, QuotaData, SharedData} from "./data.js" */
+/** @typedef {QuotaCheck | JointCheck | GroupCheck | OnlyCheck | SharedCheck} Check */
 
 export class QuotaCheck {
   eachCluster = true;
@@ -33,6 +33,32 @@ export class QuotaCheck {
   }
 }
 
+/** One limit for several clusters. It is told of every row that enters or leaves one of them. */
+export class JointCheck {
+  eachCluster = false;
+  sum = 0n;
+
+  /** @param {JointData} primitive @param {Int32Array} sizes The clusters', kept up to date. */
+  constructor(primitive, sizes) {
+    this.primitive = primitive;
+    this.sizes = sizes;
+    this.weights = primitive.weights.map(BigInt);
+    this.perCluster = BigInt(primitive.perCluster[0]);
+    this.limit = BigInt(primitive.limits[0]);
+  }
+
+  /** @param {number} v @param {number} c @param {1 | -1} step */
+  count(v, c, step) {
+    const opensOrCloses = this.sizes[c] === (step > 0 ? 1 : 0);
+    const weight = (this.weights[v] ?? this.weights[0]) + (opensOrCloses ? this.perCluster : 0n);
+    this.sum += step > 0 ? weight : -weight;
+  }
+
+  excess() {
+    return Math.max(0, Number(this.sum - this.limit));
+  }
+}
+
 /** Rows that must all share a cluster, or of which no two may. */
 class GroupCheck {
   eachCluster = false;
@@ -57,8 +83,9 @@ class GroupCheck {
   }
 }
 
-class OnlyCheck {
+export class OnlyCheck {
   eachCluster = false;
+  lifted = false; // by the user, if it is a lock
   astray = 0;
 
   /** @param {OnlyData} primitive */
@@ -72,7 +99,7 @@ class OnlyCheck {
   }
 
   excess() {
-    return this.astray;
+    return this.lifted ? 0 : this.astray;
   }
 }
 
@@ -109,6 +136,8 @@ export function checkOf(primitive, sizes) {
   switch (primitive.kind) {
     case "quota":
       return new QuotaCheck(primitive, sizes);
+    case "joint":
+      return new JointCheck(primitive, sizes);
     case "same":
     case "different":
       return new GroupCheck(primitive);

@@ -3,8 +3,9 @@
 /** @import {Fault} from "./placement.js" */
 /** @import {Session} from "./session.js" */
 import { button, html, set } from "./dom.js";
-import { rise } from "./placement.js";
-import { companyText, faultText, headline, listed, number, pairs, signed } from "./wording.js";
+import { faultText } from "./faults.js";
+import { rise } from "./goals.js";
+import { companyText, headline, listed, number, pairs, roundName, signed } from "./wording.js";
 
 const MOST_FAULTS = 40; // lines of each kind
 
@@ -21,34 +22,38 @@ function figure(name, title, value, change, good, whole = "") {
       {},
       html("b", {}, number(value)),
       whole,
-      !!change && html("span", { class: trend, title: "since the start" }, signed(change)),
+      !!change &&
+        Number.isFinite(change) &&
+        html("span", { class: trend, title: "since the start" }, signed(change)),
     ),
   );
 }
 
 /** @param {Session} session */
-function figures({ data, placement, verdict, start, state }) {
+function figures({ data, placement, verdict, start, labels }) {
   const whole = placement.degree.reduce((sum, degree) => sum + degree, 0);
-  const moved = state.labels.filter((c, v) => c !== data.labels[v]).length;
-  const { kept, cost } = verdict;
+  const moved = labels.filter((c, v) => c !== data.labels[v]).length;
+  const { kept, goals } = verdict;
   /** @param {"unfair" | "broken" | "unmet"} name @param {string} title */
   const count = (name, title) =>
     figure(name, title, verdict[name].length, verdict[name].length - start[name].length, -1);
   return [
-    whole > 0 && count("unfair", "Unfair"),
-    data.rules.some((rule) => !rule.wish) && count("broken", "Broken"),
+    data.need.some(Boolean) && count("unfair", "Unfair"),
+    data.rules.some((rule) => !rule.wish) && count("broken", "Faults"),
     data.rules.some((rule) => rule.wish) && count("unmet", "Against wishes"),
     whole > 0 &&
       !data.sweep &&
       figure(
         "kept",
-        `${pairs(data).many} kept`,
+        `${pairs(data).many} ${data.chosen ? "met" : "kept"}`,
         kept,
         kept - start.kept,
         1,
         ` of ${number(whole)}`,
       ),
-    placement.cost && figure("cost", placement.cost.title, cost, rise(start.cost, cost), -1),
+    ...data.goals.map(({ text, title, sign }, i) =>
+      figure(text, title, sign * goals[i], sign * rise(start.goals[i], goals[i]), -sign),
+    ),
     figure("moved", "Moved", moved, 0, 0),
   ].filter((shown) => !!shown);
 }
@@ -59,10 +64,10 @@ export function banner(session) {
   const list = html("dl");
   const box = html("div", {}, lead, list);
   session.watch(() => {
-    const { data, verdict, placement } = session;
+    const { data, verdict } = session;
     const wrong = verdict.unfair.length + verdict.broken.length;
     set(box, "class", `verdict ${wrong ? "bad" : verdict.unmet.length ? "wary" : "good"}`);
-    set(lead, "text", headline(data, verdict, placement.degree.some(Boolean)));
+    set(lead, "text", headline(data, verdict, data.need.some(Boolean)));
     list.replaceChildren(...figures(session));
   });
   return box;
@@ -82,6 +87,30 @@ function faultList(name, title, items, isOld, describe) {
   return [html("h3", {}, title), html("ul", { class: `faults ${name}` }, ...lines, rest)];
 }
 
+/** @param {Session} session @param {number} v */
+function link(session, v) {
+  return button({ class: "link", "data-find": v }, () => session.pick(v), session.data.names[v]);
+}
+
+/** The pairs of this round that meet in another too. @param {Session} session */
+function repeats(session) {
+  const { data, round } = session;
+  const { meetings } = session.placement;
+  if (!meetings?.repeats) return [];
+  const again = data.order.flatMap((v) =>
+    meetings.again(round, v).flatMap((u) => (u > v ? [[v, u]] : [])),
+  );
+  /** @param {number[]} pair */
+  const describe = ([v, u]) => {
+    const other = roundName(meetings.otherwise(round, v, u) ?? -1);
+    const where = data.clusters[session.labels[v]].name;
+    return [link(session, v), " and ", link(session, u), ` meet in ${where}, and in ${other}.`];
+  };
+  /** @param {number[]} pair */
+  const isOld = ([v, u]) => data.labels[v] === data.labels[u];
+  return faultList("repeats", "Meeting again", again, isOld, describe);
+}
+
 /** What is wrong now, and how each rule stands. @param {Session} session */
 export function findings(session) {
   const { data, verdict, start, placement } = session;
@@ -90,12 +119,12 @@ export function findings(session) {
   const failing = new Set([...verdict.broken, ...verdict.unmet].map((fault) => fault.rule));
   /** @param {number} v */
   const unfair = (v) => [
-    button({ class: "link", "data-find": v }, () => session.pick(v), data.names[v]),
-    ` ${companyText(data, v, placement.have[v])}.`,
+    link(session, v),
+    ` (${data.clusters[session.labels[v]].name}) ${companyText(data, v, placement.have[v])}.`,
   ];
   /** @param {Fault} fault */
   const broken = (fault) => [
-    faultText(data, fault),
+    faultText(data, fault, session.labels),
     html("small", {}, data.rules[fault.rule].title),
   ];
   /** @param {Fault} fault */
@@ -109,6 +138,7 @@ export function findings(session) {
     ...faultList("unfair", "Unfair", verdict.unfair, (v) => wasUnfair.has(v), unfair),
     ...faultList("broken", "Broken", verdict.broken, isOld, broken),
     ...faultList("unmet", "Against wishes", verdict.unmet, isOld, broken),
+    ...repeats(session),
     data.leftOut.length > 0 && html("p", {}, `Not on the board: ${listed(data.leftOut, 12)}.`),
     kept.length > 0 &&
       html(

@@ -1,6 +1,6 @@
 // The board as an anywidget, whose state is the kernel's too.
 
-/** @import {State} from "./session.js" */
+/** @import {State} from "./history.js" */
 import { embed } from "./board.js";
 import { counted } from "./wording.js";
 
@@ -21,11 +21,11 @@ function render({ model, el }) {
   /** @type {(message: {refusal: string}) => void} */
   let answered = () => {};
   const repair = async () => {
-    const before = session.state.labels;
+    const before = history.state.labels;
     session.pick(-1, "Repairing… The first repair pauses to compile.");
     model.send({ repair: true });
     const { refusal } = await new Promise((resolve) => (answered = resolve));
-    const moved = session.state.labels.filter((c, v) => c !== before[v]).length;
+    const moved = history.state.labels.filter((c, v) => c !== before[v]).length;
     const done = moved
       ? `The repair moved ${counted(moved, data.words.row)}.`
       : "Nothing to repair.";
@@ -33,19 +33,20 @@ function render({ model, el }) {
   };
   const note = "A notebook saved with its widgets holds this personal data.";
   const session = embed(el, model.get("_style"), data, data.sweep ? {} : { note, repair });
+  const { history } = session;
+  /** @returns {State} */
+  const shared = () => ({ lifted: [], ...model.get("_state") });
   const follow = () => {
-    /** @type {State} */
-    const state = model.get("_state");
-    if (!session.isAt(state)) session.go(state, "");
+    if (!history.isAt(shared())) history.go(shared(), "");
   };
   /** @param {{refusal: string}} message */
   const hear = (message) => answered(message);
   follow();
   model.on("change:_state", follow);
   model.on("msg:custom", hear);
-  session.watch(() => {
-    if (session.isAt(model.get("_state"))) return;
-    model.set("_state", session.state);
+  history.watch(() => {
+    if (history.isAt(shared())) return;
+    model.set("_state", history.state);
     model.save_changes();
   });
   return () => {

@@ -1,23 +1,31 @@
 // The board's sentences, in the user's words.
 
 /** @import {Data, Noun} from "./data.js" */
-/** @import {Effect, Fault, Move, Verdict} from "./placement.js" */
+/** @import {Effect, Move, Verdict} from "./placement.js" */
 
 /** @type {Intl.NumberFormat[]} By significant digits. Making one is far slower than using it. */
 const formats = [new Intl.NumberFormat("en", { maximumFractionDigits: 0 })];
 
 /** @param {number} value @param {number} [digits] */
 export function number(value, digits = 6) {
-  if (!Number.isFinite(value)) return "infinite";
+  if (!Number.isFinite(value)) return "–";
   if (Math.abs(value) >= 1e15 || (value && Math.abs(value) < 1e-6)) return value.toPrecision(4);
   const whole = Math.abs(value) >= 10 ** (digits - 1);
   formats[digits] ??= new Intl.NumberFormat("en", { maximumSignificantDigits: digits });
-  return formats[whole ? 0 : digits].format(value);
+  return formats[whole ? 0 : digits].format(value || 0);
 }
 
 /** @param {number} change */
 export function signed(change) {
   return `${change > 0 ? "+" : "−"}${number(Math.abs(change), 3)}`;
+}
+
+/** A range in words. Either end may be open.
+ * @param {number | null} low @param {number | null} high @param {number} digits */
+export function span(low, high, digits) {
+  if (low === null) return high === null ? "" : `at most ${number(high, digits)}`;
+  if (high === null) return `at least ${number(low, digits)}`;
+  return `${number(low, digits)} to ${number(high, digits)}`;
 }
 
 /** @param {number} count @param {Noun} noun */
@@ -35,42 +43,35 @@ export function listed(items, most = 3) {
 /** What a row keeps by being with a similar row. @param {Data} data @returns {Noun} */
 export function pairs(data) {
   return data.chosen
-    ? { one: "choice", many: "choices" }
+    ? { one: "request", many: "requests" }
     : { one: "similar pair", many: "similar pairs" };
+}
+
+/** How many rules these faults break, and in how many places if that is more.
+ * @param {Verdict["broken"]} faults @param {Noun} noun With its verb. @param {string} state */
+function tally(faults, noun, state) {
+  const rules = new Set(faults.map((fault) => fault.rule)).size;
+  const places = faults.length > rules ? `, in ${number(faults.length)} places` : "";
+  return `${counted(rules, noun)} ${state}${places}.`;
 }
 
 /** @param {Data} data @param {Verdict} verdict @param {boolean} fairness Whether it asks anything. */
 export function headline(data, { unfair, broken, unmet }, fairness) {
   const { one, many } = data.words.row;
+  const rowsAre = { one: `${one} is`, many: `${many} are` };
   const lines = [];
-  if (unfair.length) {
-    const who = counted(unfair.length, { one: `${one} is`, many: `${many} are` });
-    lines.push(`${who} not treated fairly.`);
-  } else if (fairness) lines.push(`Every ${one} is treated fairly.`);
-  if (broken.length) {
-    lines.push(`${counted(broken.length, { one: "rule is", many: "rules are" })} broken.`);
-  } else if (data.rules.some((rule) => !rule.wish)) lines.push("Every rule is kept.");
-  const wishes = new Set(unmet.map((fault) => fault.rule)).size;
-  if (wishes) lines.push(`${counted(wishes, { one: "wish is", many: "wishes are" })} not met.`);
+  if (unfair.length) lines.push(`${counted(unfair.length, rowsAre)} not treated fairly.`);
+  else if (fairness) lines.push(`Every ${one} is treated fairly.`);
+  if (broken.length) lines.push(tally(broken, { one: "rule is", many: "rules are" }, "broken"));
+  else if (data.rules.some((rule) => !rule.wish)) lines.push("Every rule is kept.");
+  if (unmet.length) lines.push(tally(unmet, { one: "wish is", many: "wishes are" }, "not met"));
+  if (data.waiting.length) lines.push(`${counted(data.waiting.length, rowsAre)} waiting.`);
   return lines.join(" ") || "Nothing is broken.";
-}
-
-/** @param {Data} data @param {Fault} fault */
-export function faultText(data, { check: { primitive }, cluster, held }) {
-  const asked = data.clauses[primitive.clause].text;
-  if (cluster < 0) return asked;
-  const { name } = data.clusters[cluster];
-  if (primitive.kind !== "quota" || (primitive.rows.length && !primitive.counts)) {
-    return `Not so in ${name}: ${asked}`;
-  }
-  const [weight] = primitive.rows.length ? primitive.weights : primitive.perRow;
-  const who = `${data.words.row.many} ${primitive.counts}`.trim();
-  return `${name} has too ${weight.startsWith("-") ? "few" : "many"} ${who} (${number(held)}).`;
 }
 
 /** @param {Data} data @param {number} v @param {number} have */
 export function companyText(data, v, have) {
-  const what = data.chosen ? "of their choices" : "similar";
+  const what = data.chosen ? "whom they asked for" : "similar";
   return `has ${number(have)} ${what} in their ${data.words.cluster.one}, and needs ${number(data.need[v])}`;
 }
 
@@ -81,29 +82,31 @@ export function moveText(data, { to, partner }) {
     : `Swap with ${data.names[partner]}`;
 }
 
+/** Whether a goal counts the split pairs, so that the pairs kept would say the same again.
+ * @param {Data} data */
+function countsPairs({ goals }) {
+  return goals.some(({ terms }) => terms.some((term) => term.kind === "split"));
+}
+
 /** What a move would do to the figures. @param {Data} data @param {Effect} effect */
-export function priceText(data, { kept, cost, mended, unmet }) {
+export function priceText(data, { kept, goals, mended, unmet }) {
   const noun = pairs(data);
   const price = [
     mended && `mends ${mended}`,
     unmet.length && "sets a wish back",
+    ...data.goals.map(
+      ({ title, sign }, i) =>
+        goals[i] && `${title[0].toLowerCase()}${title.slice(1)} ${signed(sign * goals[i])}`,
+    ),
     kept &&
-      (data.chosen || !data.cost) &&
+      (data.chosen || !goals.length) &&
+      !countsPairs(data) &&
       `${signed(kept)} ${kept ** 2 > 1 ? noun.many : noun.one}`,
-    cost && `cost ${signed(cost)}`,
   ];
   return price.filter(Boolean).join(", ");
 }
 
-/** All that a move would do, a line for each thing. @param {Data} data @param {Effect} effect */
-export function effectLines(data, effect) {
-  const who = effect.unfair.map((v) => data.names[v]);
-  const lines = effect.broken.map((fault) => faultText(data, fault));
-  const price = priceText(data, effect);
-  return [
-    ...(effect.safe ? ["Breaks nothing."] : []),
-    ...(who.length ? [`Unfair to ${listed(who)}.`] : []),
-    ...(lines.length > 3 ? [...lines.slice(0, 2), `And ${lines.length - 2} more.`] : lines),
-    ...(price ? [price] : []),
-  ];
+/** @param {number} round Or -1, for the time before the first. */
+export function roundName(round) {
+  return round < 0 ? "an earlier round" : `round ${round + 1}`;
 }
