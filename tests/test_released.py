@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from sklearn.base import clone
-from stored.make import cases, parameters, people
+from stored.make import cases, members, parameters, people
 
 from lpfair import FairClustering, html_report
 
@@ -62,6 +62,25 @@ def test_a_released_module_keeps_its_names_and_parameters(path):
         assert {name: new for name, new in now.items() if not accepts(new, names[name])} == {}
 
 
+@pytest.mark.parametrize("version", VERSIONS)
+def test_a_released_class_keeps_its_members(version):
+    now = {tuple(line[:3]): line[3:] for line in map(str.split, members())}
+    lost = []
+    for line in (STORED / f"members-{version}.txt").read_text().splitlines():
+        path, name, member, *given = line.split()
+        if not accepts(now.get((path, name, member), ["lost"]), given):
+            lost.append(line)
+    assert lost == []
+
+
+@pytest.mark.parametrize("version", VERSIONS[3:])
+def test_a_stored_schedule_opens_whole(version):
+    plan = examples(version)["schedule"]
+    assert (plan.repeats, plan.least_repeats, list(plan)) == (3, 3, ["round_1", "round_2"])
+    assert plan.models[1].labels_.tolist() == plan["round_2"].tolist()
+    assert "3 repeat meetings" in html_report(plan)
+
+
 @pytest.mark.parametrize(("version", "name"), [(v, name) for v in VERSIONS for name in cases(v)])
 def test_a_stored_model_answers_as_it_did(version, name):
     model, answers, serves = examples(version)["models"][name]
@@ -69,6 +88,7 @@ def test_a_stored_model_answers_as_it_did(version, name):
     assert model.predict(X, given.get("similarity_features")).tolist() == answers
     assert model.explain(model.report_.rows.index[5]).serves.tolist() == serves
     assert model.get_params().keys() == FairClustering().get_params().keys()
+    assert model.report_.goals.get("distance", model.cost_) == pytest.approx(model.cost_)
     assert model.inertia_ == model.cost_ and model.report_.broken.empty
     assert "FairClustering(" in repr(model) and "of 12" in repr(
         pickle.loads(pickle.dumps(model)).report_

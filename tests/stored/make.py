@@ -9,6 +9,7 @@ import pickle
 import pkgutil
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -65,6 +66,11 @@ def cases(version):
             "kinds": ({**named, "rules": lpfair.rules.parse_rules("\n".join(kinds))}, sets, {}),
             "capacity": (sited, points, separate),
         }
+    if version not in ("0.1.0", "0.2.0", "0.3.0"):
+        goals = ["longest", "choices + 2 requests", "alike age,work"]
+        trips = pd.DataFrame(abs(points[:, :1] - [25, 40, 55]), table.index, list("xyz"))
+        by_goals = {"objective": goals, "facilities": "precomputed", "cluster_on": list("xyz")}
+        found["goals"] = ({**by_goals, "similar_on": "work", "p": 1}, trips.join(table), {})
     return found
 
 
@@ -85,7 +91,10 @@ def examples(version):
         models[name] = model, answers, model.explain(model.report_.rows.index[5]).serves.tolist()
     ruled = {} if version == "0.1.0" else {"rules": lpfair.Rules(apart=[("A", "B")])}
     report = audit(["x"] * 6 + ["y"] * 6, people()[["work"]], gamma=0.5, **ruled)
-    return {"models": models, "report": report}
+    found = {"models": models, "report": report}
+    if hasattr(lpfair, "schedule"):
+        found["schedule"] = lpfair.schedule(FairClustering(3), people(), rounds=2)
+    return found
 
 
 def parameters(value):
@@ -112,6 +121,23 @@ def names():
             yield " ".join([module.name, name, *((ours and parameters(value)) or [])])
 
 
+def members():
+    """A line for each public member that a promised class has from us, with its parameters."""
+    for path in ("lpfair", "lpfair.datasets", "lpfair.rules", "lpfair.goals"):
+        module = import_module(path) if find_spec(path) else None
+        for name in getattr(module, "__all__", ()):
+            if not isinstance(kind := getattr(module, name), type):
+                continue
+            ours = [base for base in kind.__mro__ if base.__module__.startswith("lpfair")]
+            found = {x for base in ours for x in (*vars(base), *getattr(base, "_fields", ()))}
+            found |= set(getattr(kind, "__dataclass_fields__", ()))
+            for member in sorted(x for x in found if x[0] != "_"):
+                value = getattr(kind, member, None)
+                yield " ".join(
+                    [path, name, member, *((inspect.isroutine(value) and parameters(value)) or [])]
+                )
+
+
 if __name__ == "__main__":
     here, version = Path(__file__).parent, sys.argv[1]
     assert lpfair.__version__ == version, f"{lpfair.__version__} is on the path"
@@ -119,5 +145,6 @@ if __name__ == "__main__":
     (here / f"examples-{version}.pickle.gz").write_bytes(stored)
     if version != "0.1.0":
         (here / f"error-{version}.pickle").write_bytes(pickle.dumps(refusal()))
+    (here / f"members-{version}.txt").write_text("\n".join(members()) + "\n")
     if version == "0.1.0":  # later releases promise only the names in `lpfair` itself
         (here / f"names-{version}.txt").write_text("\n".join(names()) + "\n")
