@@ -38,19 +38,17 @@ class Choices(Goal):
     def read(self, inputs: Inputs) -> None:
         if inputs.choices is None:
             raise ValueError("it needs sites, and a rank, a cost or a score for each row at each")
-        self._choices = inputs.choices
+        self._choices, self.sign = inputs.choices, -1 if inputs.choices.kind == "score" else 1
 
     def value(self, labels: Ints, centres: Any = None) -> float:
-        total = self._choices.total(labels, centres)
-        return -total if self._choices.kind == "score" else total
+        return self.sign * self._choices.total(labels, centres)
 
     def cost(self) -> Cost:
         return self._choices.total_cost()
 
     @property
     def title(self) -> str:
-        kind = self._choices.kind
-        return "Sum of scores, negated" if kind == "score" else f"Sum of {kind}s"
+        return f"Sum of {self._choices.kind}s"
 
     def describe(self, labels: Ints, centres: Any = None) -> str:
         kind, each = self._choices.kind, self._choices.each(labels, centres)

@@ -34,12 +34,11 @@ class Longest(Goal):
         costs = inputs.choices or inputs.distances
         if costs is None or costs.sites is None:
             raise ValueError("it needs sites, since a trip must end somewhere")
-        self._costs = costs
+        self._costs, self.sign = costs, -1 if costs.kind == "score" else 1
 
     def _borne(self, labels: Ints, centres: Any) -> Floats:
         "What each row bears, with more as worse. A row at an unlisted site does not count."
-        each = self._costs.each(labels, centres)
-        return np.nan_to_num(-each if self._costs.kind == "score" else each, nan=-np.inf)
+        return np.nan_to_num(self.sign * self._costs.each(labels, centres), nan=-np.inf)
 
     def value(self, labels: Ints, centres: Any = None) -> float:
         worst = float(self._borne(labels, centres).max())
@@ -50,13 +49,11 @@ class Longest(Goal):
 
     @property
     def title(self) -> str:
-        kind = self._costs.kind
-        return _SUBJECTS[kind].capitalize() + ", negated" * (kind == "score")
+        return _SUBJECTS[self._costs.kind].capitalize()
 
     def describe(self, labels: Ints, centres: Any = None) -> str:
         borne, kind = self._borne(labels, centres), self._costs.kind
         if borne.max() == -np.inf:
             return f"No {nouns.row} is at a site that it listed."
         who = self.inputs.who(np.flatnonzero(borne == borne.max()))
-        worst = -borne.max() if kind == "score" else borne.max()
-        return f"The {_SUBJECTS[kind]} is {worst:,.6g}, for {who}."
+        return f"The {_SUBJECTS[kind]} is {self.sign * borne.max():,.6g}, for {who}."

@@ -37,6 +37,7 @@ class Goal(ABC):
     keyword: ClassVar[str]  # the first word of its text
     form: ClassVar[str] = ""  # an example of its text, if it takes columns
     uses: ClassVar[tuple[str, ...]] = ()  # of "distances", "choices", "relation" and "weights"
+    sign: int = 1  # -1 if users know the value with the other sign, as they do a score
     columns: tuple[Hashable, ...] = ()
     columns_read: tuple[pd.Series, ...] = ()  # once it has read the table
     inputs: Inputs
@@ -69,7 +70,7 @@ class Goal(ABC):
 
     @property
     def title(self) -> str:
-        "What to call the score, beside its figure."
+        "What to call `sign` times the score, beside its figure."
         return str(self)
 
     def describe(self, labels: Ints, centres: Any = None) -> str:

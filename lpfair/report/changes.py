@@ -132,7 +132,7 @@ class Changes:
             rise = value - self._now[goal]
             rises[goal] = rise if abs(rise) > 1e-12 * abs(self._now[goal]) else 0.0
         levels = [sum(w * rises[goal] for w, goal in x.terms) for x in self.view.goals.levels]
-        changed = tuple((goal.title, rise) for goal, rise in rises.items() if rise)
+        changed = tuple((goal.title, goal.sign * rise) for goal, rise in rises.items() if rise)
         return replace(change, cost=levels[0], goals=changed), levels
 
     def _prospects(self, rows: Ints, here: int, there: int) -> Floats:

@@ -118,7 +118,7 @@ def goals(view: View, individuals: bool) -> list[dict[str, Any]]:
     def line(goal: Goal) -> str:
         if individuals:
             return goal.describe(report._codes, report._centres)
-        return f"{goal.title}: {report.goals[str(goal)]:,.6g}."
+        return f"{goal.title}: {goal.sign * report.goals[str(goal)]:,.6g}."
 
     return [
         {"text": str(level), "lines": [*filter(None, (line(goal) for _, goal in level.terms))]}
