@@ -16,10 +16,13 @@ import numpy as np
 import pandas as pd
 
 from .errors import check_choice, check_count
+from .ifc.relation import GraphRelation
 from .io.downloads import SOURCES, fetch
 from .runtime.arrays import Floats
-from .tables.dataframes import pick
+from .tables.alignment import Rows
+from .tables.dataframes import as_names, as_table, pick
 from .tables.encoding import encode
+from .tables.graphs import read_graph
 
 # %% ../nbs/paper/50_datasets.ipynb #55067cf9
 def dozen() -> pd.DataFrame:
@@ -50,6 +53,8 @@ class Dataset:
         The columns of `table` behind `X` and `Z`.
     X, Z : array of shape (n, d)
         Those columns, with numbers scaled to [0, 1] and categories one-hot.
+    similarity_graph : sparse matrix of shape (n, n), or None
+        Who is similar to whom, if the data set brings its own graph. `Z` then has no columns.
     """
 
     name: str
@@ -58,17 +63,36 @@ class Dataset:
     similar_on: tuple[str, ...]
     X: Floats
     Z: Floats
+    similarity_graph: Any = None
 
     @classmethod
     def from_table(
-        cls, name: str, table: pd.DataFrame, cluster_on: Sequence[str], similar_on: Sequence[str]
+        cls,
+        name: str,
+        table: pd.DataFrame,
+        cluster_on: Sequence[str],
+        similar_on: Sequence[str] | None = None,
+        similarity_graph: Any = None,
     ) -> Self:
-        "The data set called `name`: `cluster_on` and `similar_on`, encoded over all of `table`."
-        X, Z = (encode(pick(table, on)).to_numpy(copy=True) for on in (cluster_on, similar_on))
-        return cls(name, table, tuple(cluster_on), tuple(similar_on), X, Z)
+        """The data set called `name`: `cluster_on` and `similar_on`, encoded over all of `table`.
+
+        In place of `similar_on`, give a `similarity_graph` in any form that `fit` takes."""
+        table, columns = as_table(table, "table"), as_names(similar_on)
+        if bool(columns) == (similarity_graph is not None):
+            raise ValueError("Give exactly one of similar_on and similarity_graph")
+        clustered = pick(table, cluster_on)
+        X, Z, graph = encode(clustered).to_numpy(copy=True), np.zeros((len(table), 0)), None
+        if columns:
+            Z = encode(pick(table, columns)).to_numpy(copy=True)
+        else:
+            (rows := Rows(len(table))).order("table", table.index)
+            graph = GraphRelation(read_graph(similarity_graph, rows)).matrix
+        return cls(name, table, tuple(clustered), tuple(columns), X, Z, graph)
 
     def _take(self, rows: Any) -> Self:
-        return replace(self, table=self.table.iloc[rows], X=self.X[rows], Z=self.Z[rows])
+        graph = None if self.similarity_graph is None else self.similarity_graph[rows][:, rows]
+        taken = {"table": self.table.iloc[rows], "X": self.X[rows], "Z": self.Z[rows]}
+        return replace(self, similarity_graph=graph, **taken)
 
     def sample(self, n: int, seed: int = 0) -> Self:
         "`n` of the rows, drawn as a copy of the authors' program does in repeat `seed`."
@@ -81,9 +105,10 @@ class Dataset:
         return len(self.table)
 
     def __repr__(self) -> str:
+        clustered, similar = (", ".join(map(str, on)) for on in (self.cluster_on, self.similar_on))
         return (
-            f"{self.name}: {len(self):,} rows, clustered on {', '.join(self.cluster_on)}; "
-            f"similar on {', '.join(self.similar_on)}"
+            f"{self.name}: {len(self):,} rows, clustered on {clustered}; similar on "
+            f"{similar or 'a graph of its own'}"
         )
 
 # %% ../nbs/paper/50_datasets.ipynb #b5f8a53e

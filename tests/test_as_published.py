@@ -29,7 +29,7 @@ def stored(name):
 
 
 def test_each_stored_table_is_an_experiment_at_the_papers_size():
-    assert {path.stem for path in STORED.glob("*.csv")} | {"whole"} == set(EXPERIMENTS)
+    assert {path.stem for path in STORED.glob("*.csv")} == set(EXPERIMENTS)
     assert list(stored("as_published")) == list(stored("main"))
     assert set(stored("main")["runs"]) == {Study.repeats}
 

@@ -35,6 +35,7 @@ def small(monkeypatch):
     monkeypatch.setattr(datasets, "NAMES", ("adult",))
     monkeypatch.setattr(datasets, "load", made_up)
     sizes = {"repeats": 2, "n": 30, "ks": (2, 3), "gammas": (0.9,), "thetas": (0.5, 1.0)}
+    sizes |= {"sizes": (30,), "whole_repeats": 1, "methods": {"mine": KMeans(n_init=1)}}
     monkeypatch.setattr(experiments, "Study", partial(Study, **sizes))
 
 
@@ -88,12 +89,13 @@ def test_everything_is_written(small, tmp_path, capsys):
     assert list(tables) == list(EXPERIMENTS)
     for name, table in tables.items():
         assert not table.filter(regex="^(?!paper_)").isna().any(axis=None), name
+        assert name == "claims" or "mine" in set(table["method"]), name
         if "fairness" in table:
             assert (table.query("method == 'auto'")["fairness_as_asked"] == 1).all(), name
     assert set(tables["random_features"]["runs"]) == {4}
     assert set(tables["whole"]["n_rows"]) == {120}
     assert (tables["running_times"]["seconds"] > 0).all()
-    assert [imread(path).std() > 0 for path in written if path.suffix == ".png"] == [True] * 4
+    assert [imread(path).std() > 0 for path in written if path.suffix == ".png"] == [True] * 5
     output = capsys.readouterr()
     assert output.out == "" and "sweep: 100%" in output.err
 

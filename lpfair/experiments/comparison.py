@@ -6,10 +6,21 @@
 __all__ = ['groups_of', 'compare']
 
 # %% ../../nbs/experiments/27_comparison.ipynb #a88b3bf2
+from collections.abc import Mapping
+from functools import partial
+
 import pandas as pd
 
 from ..datasets import Dataset
-from .protocol import CENTRE_ROWS, METHODS, Trial, fit_auto, score
+from lpfair.experiments.protocol import (
+    CENTRE_ROWS,
+    METHODS,
+    Method,
+    Trial,
+    answers,
+    fit_auto,
+    score,
+)
 from ..ifc.problem import Clustering
 from ..paper.notions import group_balance, preference_stability, radius_fairness
 from ..rules.rules import Rules
@@ -41,12 +52,12 @@ def _scores(trial: Trial, found: Clustering, centres: Floats) -> dict[str, float
     }
 
 
-def compare(trial: Trial) -> pd.DataFrame:
+def compare(trial: Trial, own: Mapping[str, Method] | None = None) -> pd.DataFrame:
     "A line for each method: its cost on `trial`, and how it does by each of the four notions."
-    found = {name: METHODS[name](trial) for name in (*CENTRE_ROWS, "k-means", "LP-FAIR", "auto")}
-    found["auto + balance"] = fit_auto(trial, rules=Rules(balance=groups_of(trial.data)))
+    methods = {name: METHODS[name] for name in (*CENTRE_ROWS, "k-means", "LP-FAIR", "auto")}
+    methods["auto + balance"] = partial(fit_auto, rules=Rules(balance=groups_of(trial.data)))
     lines = []
-    for name, clustering in found.items():
+    for name, clustering, _ in answers(trial, {**methods, **(own or {})}):
         centres = clustering.centres[clustering.labels]
         if name in CENTRE_ROWS:
             chosen: Ints = CENTRE_ROWS[name](trial)

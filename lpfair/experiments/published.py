@@ -119,7 +119,10 @@ def headlines(table: pd.DataFrame) -> pd.DataFrame:
     for reading, (claimed, measures, over) in _READINGS.items():
         cells = table.pivot(index="method", columns="dataset", values=list(measures))
         better = -1 if "normalized_cost" in measures else 1
-        best = (better * cells.loc[list(BASELINES)].mean(axis=1)).round(9).idxmax()
+        rivals = cells.reindex(BASELINES).dropna()  # those that ran on every data set
+        if rivals.empty:
+            raise ValueError("No baseline could take every data set; use samples of them")
+        best = (better * rivals.mean(axis=1)).round(9).idxmax()
         ours, theirs = cells.loc["LP-FAIR"], cells.loc[best]
         unit = {"baseline": theirs, "LP-FAIR": ours, "nothing": 1}[over]
         rows.append((reading, claimed, best, (better * (ours - theirs) / unit).mean()))

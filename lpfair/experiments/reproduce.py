@@ -31,18 +31,20 @@ EXPERIMENTS = {
     "no_constraint": Experiment("Table 6: LP-FAIR with m_v = 0"),
     "sweep": Experiment("A grid of gamma and theta", ("sweep_gamma.png", "sweep_theta.png")),
     "notions": Experiment("Every method by four notions of fairness"),
-    "whole": Experiment("k-means and auto on the whole data sets"),
+    "whole": Experiment("Tables 1 to 3 on the whole data sets, at gamma 0.2 and 0.9"),
+    "growth": Experiment("Rounding beside the LP's bound as the rows grow", ("growth.png",)),
 }
 
 # %% ../../nbs/experiments/40_reproduce.ipynb #48670c3a
 def draw(figure: Any, study: Any, name: str) -> None:
     "Draw the figure called `name`, from a `Study`, on an empty matplotlib `figure`."
-    from lpfair.experiments.exhibits import plot_beside_paper, plot_lines
+    from lpfair.experiments.exhibits import plot_beside_paper, plot_growth, plot_lines
 
     as_asked = ["normalized_cost", "fairness_as_asked", "n_clusters"]
     {
         "beside_paper.png": lambda: plot_beside_paper(figure, study.main),
         "varying_k.png": lambda: plot_lines(figure, study.varying_k, "k", title="30 × k rows"),
+        "growth.png": lambda: plot_growth(figure, study.growth),
         "sweep_gamma.png": lambda: plot_lines(
             figure, study.sweep.query("theta == 0.5"), "gamma", as_asked, "theta = 0.5"
         ),

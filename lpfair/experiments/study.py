@@ -7,7 +7,7 @@ __all__ = ['random_columns', 'Study']
 
 # %% ../../nbs/experiments/30_study.ipynb #416a13de
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -17,9 +17,21 @@ import pandas as pd
 from tqdm import tqdm
 
 from ..datasets import Dataset
+from ..errors import check_count, check_number
 from . import program, published
 from .comparison import compare
-from .protocol import Trial, run, summarise
+from .own_methods import own_methods
+from lpfair.experiments.protocol import (
+    METHODS,
+    Answer,
+    Method,
+    Trial,
+    answers,
+    run,
+    scored,
+    summarise,
+)
+from ..paper.lp import solve_lp
 
 # %% ../../nbs/experiments/30_study.ipynb #a1e8ad0b
 def random_columns(data: Dataset, seed: int) -> Dataset:
@@ -33,6 +45,10 @@ def random_columns(data: Dataset, seed: int) -> Dataset:
             numeric.append(str(name))
         elif len(shares) <= 20:
             text.append(str(name))
+    if len(numeric) < 2 or len(numeric + text) < 3:
+        raise ValueError(
+            f"{data.name} has too few columns to draw from: it takes two numeric ones and another"
+        )
     rng = np.random.default_rng(seed)
     numeric = rng.permutation(numeric).tolist()
     similar_on = rng.permutation(numeric[2:] + text)[:2].tolist()
@@ -40,6 +56,8 @@ def random_columns(data: Dataset, seed: int) -> Dataset:
 
 # %% ../../nbs/experiments/30_study.ipynb #99487bb8
 _ALL = (*published.BASELINES, "k-means", "LP-FAIR", "auto")
+_MAIN = (*_ALL[:-1], "LP-FAIR (fairest)", "LP-FAIR (real m_v)", "auto")
+_GAMMAS = (0.2, 0.9)  # the paper's, and a selective one
 
 
 def _beside(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
@@ -49,22 +67,80 @@ def _beside(ours: pd.DataFrame, theirs: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    "Every experiment on these whole `datasets`. With `verbose`, progress goes to stderr."
+    """The paper's experiments, as attributes that each hold a DataFrame.
+
+    Parameters
+    ----------
+    datasets : list of Dataset
+        The whole data sets, from which samples are drawn.
+    repeats : int
+        How many trials each figure is the mean of.
+    n : int or None
+        The rows in a sample. With `None` every trial has the whole data set, and only the seeds
+        differ. A baseline that cannot take so many rows is left out, with a warning.
+    ks, gammas, thetas : sequence
+        The settings that `varying_k` and `sweep` go through.
+    verbose : bool
+        Whether progress goes to stderr.
+    methods : dict, optional
+        Methods of your own by name, which join every table. An estimator is cloned, given the
+        trial's `n_clusters` and `random_state`, and fitted on `trial.data.X`. A function gets the
+        `Trial`, and returns labels, or labels and centres.
+    k, gamma, theta : int, float, float
+        The setting, wherever an experiment does not vary it.
+    sizes : sequence of int
+        The numbers of rows that `growth` goes through, before the whole.
+    whole_repeats : int
+        The most `repeats` for `whole` and `growth`, which are slow.
+    """
 
     datasets: Sequence[Dataset]
     repeats: int = 5
-    n: int = 200
+    n: int | None = 200
     ks: Sequence[int] = range(3, 11)
     gammas: Sequence[float] = (0.2, 0.5, 0.7, 0.9, 0.95)
     thetas: Sequence[float] = (0.25, 0.5, 0.75, 1.0)
     verbose: bool = False
+    methods: Mapping[str, Any] | None = None
+    k: int = 5
+    gamma: float = 0.2
+    theta: float = 0.5
+    sizes: Sequence[int] = (200, 1000, 4000, 16_000)
+    whole_repeats: int = 3
 
-    def _trials(self, data: Dataset, n: int | None = None, **setting: Any) -> list[Trial]:
-        n = n or self.n
-        return [Trial(data.sample(n, seed), seed=seed, **setting) for seed in range(self.repeats)]
+    def __post_init__(self) -> None:
+        given = self.datasets if isinstance(self.datasets, Sequence) else [None]
+        if not given or not all(isinstance(data, Dataset) for data in given):
+            raise ValueError("datasets must be a list of Dataset; see Dataset.from_table")
+        if len({data.name for data in given}) < len(given):
+            raise ValueError("Two data sets have the same name, so their results would be mixed")
+        for name in ("repeats", "whole_repeats", "k", *["n"] * (self.n is not None)):
+            check_count(name, getattr(self, name))
+        check_number("gamma", self.gamma, 0, 1)
+        check_number("theta", self.theta, 0)
+        _ = self._own
+
+    @cached_property
+    def _own(self) -> dict[str, Method]:
+        return own_methods(self.methods)
+
+    def _with_own(self, names: Sequence[str]) -> dict[str, Method]:
+        return {name: METHODS[name] for name in names} | self._own
+
+    def _trials(self, data: Dataset, n: int | None, **setting: Any) -> list[Trial]:
+        "A trial for each repeat, on `n` rows of `data` or on all."
+        setting = {"k": self.k, "gamma": self.gamma, "theta": self.theta} | setting
+        seeds = range(self.repeats)
+        if n is None:
+            return [Trial(data, seed=seed, solver_seed=seed, **setting) for seed in seeds]
+        if n > len(data):
+            raise ValueError(
+                f"n = {n:,} is more than the {len(data):,} rows of {data.name}; n=None takes all"
+            )
+        return [Trial(data.sample(n, seed), seed=seed, **setting) for seed in seeds]
 
     def _samples(self, **setting: Any) -> list[Trial]:
-        return [trial for data in self.datasets for trial in self._trials(data, **setting)]
+        return [t for data in self.datasets for t in self._trials(data, self.n, **setting)]
 
     def _summary(
         self,
@@ -79,12 +155,12 @@ class Study:
             lines(t).assign(dataset=t.data.name, **{key: getattr(t, key) for key in by})
             for t in bar
         )
-        return summarise(runs, ["dataset", *by, *runs.filter(["method", "step"])])
+        return summarise(runs, ["dataset", *by, *runs.filter(["n_rows", "method", "step"])])
 
     def _runs(
         self, title: str, trials: list[Trial], methods: Sequence[str], by: Sequence[str] = ()
     ) -> pd.DataFrame:
-        return self._summary(title, trials, partial(run, methods=methods), by)
+        return self._summary(title, trials, partial(run, methods=self._with_own(methods)), by)
 
     def _scores(
         self, title: str, trials: list[Trial], methods: Sequence[str], by: Sequence[str] = ()
@@ -95,19 +171,19 @@ class Study:
     @cached_property
     def main(self) -> pd.DataFrame:
         "Tables 1, 2 and 3: cost, fairness, macro fairness, cluster count and imbalance."
-        methods = [*_ALL[:-1], "LP-FAIR (fairest)", "LP-FAIR (real m_v)", "auto"]
-        return _beside(self._scores("main", self._samples(), methods), published.MAIN)
+        return _beside(self._scores("main", self._samples(), _MAIN), published.MAIN)
 
     @cached_property
     def as_published(self) -> pd.DataFrame:
         "Tables 1, 2 and 3 again, following the authors' program where it departs from the text."
-        ours = self._summary("as_published", self._samples(), program.as_published)
-        return _beside(ours, published.MAIN)
+        lines = partial(program.as_published, own=self._own)
+        return _beside(self._summary("as_published", self._samples(), lines), published.MAIN)
 
     @cached_property
     def steps(self) -> pd.DataFrame:
         "LP-FAIR and FairCenter from `as_published` to `main`, one change at a time."
-        return _beside(self._summary("steps", self._samples(), program.steps), published.MAIN)
+        lines = partial(program.steps, own=self._own)
+        return _beside(self._summary("steps", self._samples(), lines), published.MAIN)
 
     @cached_property
     def claims(self) -> pd.DataFrame:
@@ -118,17 +194,21 @@ class Study:
 
     @cached_property
     def varying_k(self) -> pd.DataFrame:
-        "Figures 1 and 2: each k on 30 × k rows."
+        "Figures 1 and 2: each k on 30 × k rows, or on all if there are fewer or `n` is None."
         settings = itertools.product(self.datasets, self.ks)
-        trials = [t for data, k in settings for t in self._trials(data, 30 * k, k=k)]
+        trials = [
+            trial
+            for data, k in settings
+            for trial in self._trials(data, self.n and min(30 * k, len(data)), k=k)
+        ]
         return self._scores("varying_k", trials, _ALL, ["k"])
 
     @cached_property
     def running_times(self) -> pd.DataFrame:
         "Table 4: seconds on samples of the first data set, after a run that is not timed."
-        trials = self._trials(self.datasets[0])
+        trials = self._trials(self.datasets[0], self.n)
         methods = [*_ALL[:-1], "LP-FAIR (4 trials)", "LP-FAIR (1 trial)", "auto"]
-        run(trials[0], methods)
+        run(trials[0], self._with_own(methods))
         times = self._runs("running_times", trials, methods)
         columns = ["dataset", "method", "seconds", "seconds_std", "runs"]
         return _beside(times[columns], published.RUNNING_TIMES)
@@ -137,7 +217,8 @@ class Study:
     def random_features(self) -> pd.DataFrame:
         "Table 5: `repeats` random choices of columns, each on `repeats` samples."
         choices = itertools.product(self.datasets, range(self.repeats))
-        trials = [t for data, seed in choices for t in self._trials(random_columns(data, seed))]
+        drawn = itertools.starmap(random_columns, choices)
+        trials = [trial for data in drawn for trial in self._trials(data, self.n)]
         return _beside(self._scores("random_features", trials, _ALL), published.RANDOM_FEATURES)
 
     @cached_property
@@ -150,21 +231,53 @@ class Study:
     def sweep(self) -> pd.DataFrame:
         "Not in the paper: every pair of `gammas` and `thetas`."
         grid = itertools.product(self.datasets, self.gammas, self.thetas)
-        trials = [t for data, g, theta in grid for t in self._trials(data, gamma=g, theta=theta)]
+        trials = [x for data, g, t in grid for x in self._trials(data, self.n, gamma=g, theta=t)]
         methods = ["k-means", "LP-FAIR", "LP-FAIR (fairest)", "auto"]
         return self._scores("sweep", trials, methods, ["gamma", "theta"])
 
     @cached_property
     def notions(self) -> pd.DataFrame:
         "Not in the paper: cost and four notions of fairness, at a lax and a selective gamma."
-        trials = [*self._samples(gamma=0.2), *self._samples(gamma=0.9)]
-        return self._summary("notions", trials, compare, ["gamma"])
+        trials = [trial for gamma in _GAMMAS for trial in self._samples(gamma=gamma)]
+        return self._summary("notions", trials, partial(compare, own=self._own), ["gamma"])
 
     @cached_property
     def whole(self) -> pd.DataFrame:
-        "Not in the paper: one run on all the rows, which only k-means and auto can take."
-        settings = itertools.product(self.datasets, [(0.2, 0.5), (0.9, 0.5), (0.9, 1.0)])
-        trials = [Trial(data, gamma=g, theta=theta) for data, (g, theta) in settings]
-        table = self._runs("whole", trials, ["k-means", "auto"], ["gamma", "theta"])
+        "Tables 1 to 3 on all the rows, at two gammas; and k-means and auto at theta = 1 as well."
+        blind: dict[tuple[Dataset, int], list[Answer]] = {}  # the baselines do not see gamma
+
+        def lines(trial: Trial) -> pd.DataFrame:
+            if trial.theta != self.theta:
+                return run(trial, self._with_own(["k-means", "auto"]))
+            if (key := (trial.data, trial.seed)) not in blind:
+                blind[key] = list(answers(trial, published.BASELINES))
+            others = self._with_own([name for name in _MAIN if name not in published.BASELINES])
+            return scored(trial, [*blind[key], *answers(trial, others)])
+
+        settings = dict.fromkeys([*((gamma, self.theta) for gamma in _GAMMAS), (_GAMMAS[1], 1.0)])
+        trials = [
+            trial
+            for data, (gamma, theta) in itertools.product(self.datasets, settings)
+            for trial in self._trials(data, None, gamma=gamma, theta=theta)[: self.whole_repeats]
+        ]
+        table = self._summary("whole", trials, lines, ["gamma", "theta"])
         table.insert(1, "n_rows", table["dataset"].map({d.name: len(d) for d in self.datasets}))
-        return table.drop(columns=["runs", *table.filter(like="_std").columns])
+        return table
+
+    @cached_property
+    def growth(self) -> pd.DataFrame:
+        "Not in the paper: rounding beside the LP's bound and beside auto, as the rows grow."
+        methods = self._with_own(["k-means", "LP-FAIR", "LP-FAIR (fairest)", "auto"])
+
+        def lines(trial: Trial) -> pd.DataFrame:
+            bound = solve_lp(trial.problem.assignment(trial.centres)).bound
+            added = {"n_rows": len(trial.data), "lp_bound": bound / trial.unit if trial.unit else 1}
+            return run(trial, methods).drop(columns="seconds").assign(**added)
+
+        trials = [
+            trial
+            for data, gamma in itertools.product(self.datasets, _GAMMAS)
+            for n in [*(size for size in self.sizes if size < len(data)), None]
+            for trial in self._trials(data, n, gamma=gamma)[: self.whole_repeats]
+        ]
+        return self._summary("growth", trials, lines, ["gamma"])

@@ -50,8 +50,9 @@ def _among_several(to_centres: Floats, R: float) -> Ints:
 def _alone(d: Floats, similar: Any, rule: str) -> Ints:
     "A centre for each row of a lone centre's group, from among the group."
     if rule != "PoF":
-        for member, served in enumerate(d):
-            if _no_envy(served, similar, rule):
+        envied = (similar & (d > 0)).any(axis=0)  # as a centre, it would be at distance 0
+        for member in np.flatnonzero(~envied | (rule == "AG")):
+            if _no_envy(d[member], similar, rule):
                 return np.full(len(d), member)
     a, b = np.unravel_index(d.argmax(), d.shape)
     return np.where(d[a] > d[b], a, b)
