@@ -50,17 +50,21 @@ def chromium():
 def visitor():
     """Yields a function from a file to a Playwright page. No page may fail, or load anything.
 
-    A page has a browser profile of its own, unless it is opened `beside` another, as a tab."""
+    A page has a browser profile of its own, unless it is opened `beside` another, as a tab. An
+    error on its console is `tolerated` if it holds that text."""
     program, faults = chromium(), []
     with sync_playwright() as playwright:
         running = playwright.chromium.launch(executable_path=program)
 
-        def visit(path, beside=None, **device):
+        def visit(path, beside=None, tolerated=None, **device):
+            def complains(line):
+                return line.type == "error" and not (tolerated and tolerated in line.text)
+
             device = {"viewport": {"width": 1280, "height": 900}} | device
             page = (beside.context if beside else running.new_context(**device)).new_page()
             page.set_default_timeout(20_000)
             page.on("pageerror", faults.append)
-            page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+            page.on("console", lambda line: complains(line) and faults.append(line.text))
             page.route(re.compile("^http"), lambda route: (faults.append(route), route.abort()))
             page.goto(path.as_uri())
             return page

@@ -64,11 +64,12 @@ import lpfair
 from lpfair.datasets import dozen
 people = dozen()
 report = lpfair.audit(["east"] * 5 + ["west"] * 7, people[["work"]], gamma=0.5)
+open("saved.html", "w", encoding="utf-8").write(lpfair.html_report(report, kind="board"))
 board = lpfair.board(report, people)
 board"""
 
 
-def test_the_widget_in_jupyterlab(tmp_path):
+def test_the_widget_and_a_saved_board_in_jupyterlab(tmp_path):
     (root := tmp_path / "root").mkdir()
     cells = NOTEBOOK, 'print("F is", board.labels["F"], board.locked, board.report.n_unfair)'
     kernel = {"kernelspec": {"name": "python3", "display_name": "python3"}}
@@ -95,3 +96,9 @@ def test_the_widget_in_jupyterlab(tmp_path):
         expect(east.locator(".name")).to_have_count(7, timeout=120_000)
         run(1)
         expect(page.get_by_text("F is east ['F'] 0")).to_be_visible(timeout=30_000)
+
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(page.url.partition("/lab")[0] + "/files/saved.html")  # served in a sandbox
+        page.get_by_role("button", name="Download", exact=True).click()
+        assert "F,west" in page.get_by_role("textbox").input_value()
+        assert not re.search("Downloaded|Sent", page.locator("body").inner_text())
