@@ -55,7 +55,8 @@ def download(page):
     """Saves the sheet in the present folder. Returns its name, and the line that repairs it."""
     with page.expect_download() as saved:
         press(page, "Download")
-    assert not Path(name := saved.value.suggested_filename).exists()
+    name = saved.value.suggested_filename
+    assert not Path(name).exists()
     shutil.copy(saved.value.path(), name)
     return name, page.locator("[data-command=repair]").inner_text().removeprefix("lpfair ")
 
