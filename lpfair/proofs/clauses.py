@@ -17,7 +17,7 @@ from ..ifc.answers import constraints_of
 from ..ifc.problem import IFC
 from ..ifc.relation import FeatureRelation, GraphRelation, Relation
 from ..rules.constraints import Clause
-from ..rules.primitives import NO_ROWS, Primitive, Quota, SharedOptions
+from ..rules.primitives import NO_ROWS, JointQuota, Primitive, Quota, SharedOptions
 from ..runtime.arrays import Ints
 
 # %% ../../nbs/proofs/10_clauses.ipynb #dd5c31cc
@@ -52,7 +52,8 @@ def is_local(problem: IFC, clause: Clause) -> bool:
     "Whether `clause` is about a few rows, and not about what every cluster holds."
     if clause.rule < 0:
         return clause.rule == NEED
-    return not any(isinstance(p, Quota | SharedOptions) for p in primitives_of(problem, clause))
+    general = Quota | SharedOptions | JointQuota
+    return not any(isinstance(p, general) for p in primitives_of(problem, clause))
 
 
 def without(problem: IFC, clauses: Iterable[Clause]) -> IFC:
@@ -64,7 +65,7 @@ def without(problem: IFC, clauses: Iterable[Clause]) -> IFC:
 
 
 def similar_rows(relation: Relation, rows: Ints) -> sparse.csr_array:
-    "A matrix with a line for each of these `rows`, marking its similar rows."
+    "A matrix with a row for each of these `rows`, marking its similar rows."
     if isinstance(relation, GraphRelation):
         return relation.graph()[rows]
     columns = np.concatenate([NO_ROWS, *map(relation.similar_to, rows)])

@@ -4,11 +4,10 @@
 
 # %% auto #0
 __all__ = ['QUICK', 'THOROUGH', 'FURTHER', 'MOST_FURTHER', 'SHRINKING_WORK', 'STEP_WORK', 'COEFFICIENT_WORK',
-           'READS_PER_COEFFICIENT', 'MOST_CELLS', 'MOST_SEEDS', 'ANY', 'Effort', 'at_fault', 'nearby', 'whole_table',
-           'Model', 'Question', 'Prover', 'prove']
+           'READS_PER_COEFFICIENT', 'MOST_CELLS', 'MOST_SEEDS', 'ANY', 'Effort', 'conflicted_rows', 'nearby',
+           'whole_table', 'Found', 'Model', 'Question', 'Prover', 'prove']
 
 # %% ../../nbs/proofs/40_prover.ipynb #f85c0ace
-import time
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cache, partial
@@ -28,11 +27,19 @@ from lpfair.proofs.clauses import (
     primitives_of,
     without,
 )
-from .integer_program import ZERO, Assignment
-from .solvers import cp_model, cp_sat_model, solve_interruptibly
+from .integer_program import ZERO, Assignment, coefficients
+from .solvers import Solution, Solvers
 from ..rules.constraints import Clause, by_site, flatten, incidence
-from ..rules.primitives import DifferentClusters, OnlyClusters, Primitive, Quota, SharedOptions
+from lpfair.rules.primitives import (
+    DifferentClusters,
+    JointQuota,
+    OnlyClusters,
+    Primitive,
+    Quota,
+    SharedOptions,
+)
 from ..runtime.arrays import Ints
+from ..runtime.clock import Clock
 
 # %% ../../nbs/proofs/40_prover.ipynb #a8627b13
 class Effort(NamedTuple):
@@ -49,11 +56,11 @@ STEP_WORK = 0.2  # and for any one small question
 COEFFICIENT_WORK = 1e-6  # what building or loading one coefficient is charged
 READS_PER_COEFFICIENT = 100  # numbers that can be read in the time that takes
 MOST_CELLS = 2 * 10**7  # rows times clusters, past which only one cluster is asked about
-MOST_SEEDS = 200  # rows at fault whose neighbourhoods are looked at first
+MOST_SEEDS = 200  # conflicted rows whose neighbourhoods are looked at first
 ANY = -1  # in place of a cluster's number: whichever holds a given row
 
 # %% ../../nbs/proofs/40_prover.ipynb #b5145542
-def at_fault(problem: IFC, labels: Ints) -> Ints:
+def conflicted_rows(problem: IFC, labels: Ints) -> Ints:
     "The rows that `labels` leave unfair or in a broken group or pin; then broken clusters' rows."
     broken = constraints_of(problem).broken(labels, sites_of(problem, labels))
     wide = [c for primitive, c in broken if isinstance(primitive, Quota | SharedOptions)]
@@ -103,9 +110,7 @@ def whole_table(problem: IFC, most: int) -> list[Clause]:
     "The clauses that are about what every cluster holds: as many as have `most` coefficients."
     rules, clauses, left = constraints_of(problem), list[Clause](), most - 4 * problem.relation.n
     for clause, primitives in rules.clauses.items():
-        size = sum(
-            p.accepts.sum() if isinstance(p, SharedOptions) else len(p.rows) for p in primitives
-        )
+        size = sum(coefficients(primitive, rules.n, rules.k) for primitive in primitives)
         if not is_local(problem, clause) and size <= left:
             clauses, left = [*clauses, clause], left - size
     return clauses
@@ -113,6 +118,8 @@ def whole_table(problem: IFC, most: int) -> list[Clause]:
 # %% ../../nbs/proofs/40_prover.ipynb #476b1a3a
 def _in_two(primitive: Primitive, cluster: int, k: int) -> Primitive | None:
     "What `primitive` implies of one `cluster`, which may be `ANY`, and of the rest of the `k`."
+    if isinstance(primitive, JointQuota):
+        return None
     if isinstance(primitive, DifferentClusters):
         primitive = Quota(primitive.rows, limit=1)
     if isinstance(primitive, Quota):
@@ -128,6 +135,13 @@ def _in_two(primitive: Primitive, cluster: int, k: int) -> Primitive | None:
     return primitive
 
 
+class Found(NamedTuple):
+    "A valid clustering, and the facility of each cluster if a rule depends on that."
+
+    labels: Ints
+    sites: Ints | None = None
+
+
 class Model:
     "CP-SAT's model of some `clauses`: of all k clusters, or of one `cluster` and the rest."
 
@@ -140,7 +154,7 @@ class Model:
             primitives = list(filter(None, (_in_two(p, cluster, problem.k) for p in primitives)))
         elif any(map(by_site, primitives)):
             width, roles = max(sites, width), constraints_of(problem).roles
-        everyone = any(isinstance(p, Quota) and p.per_row for p in primitives)
+        everyone = any(isinstance(p, JointQuota) or getattr(p, "per_row", 0) for p in primitives)
         allowed = np.full((n, width), everyone)
         allowed[flatten([p.rows for p in primitives])[0]] = True
         allowed[:, sites:] &= roles is None
@@ -148,18 +162,16 @@ class Model:
         for primitive in primitives:
             program.impose(primitive, columns=None if cluster is None else 1)
         if FACILITIES in clauses and cluster is None:
-            used = program.variables(width)
-            program.at_most(
-                0, (program.x[allowed, None], 1), (used[allowed.nonzero()[1], None], -1)
-            )
-            program.at_most(most_clusters(problem), (used[None], 1))
-        (self.cp, self.variables), self.size = cp_sat_model(program), program.size + allowed.sum()
+            program.at_most(most_clusters(problem), (program.used[None], 1))
+        self.solvers, self.size = Solvers(program), program.size + allowed.sum()
+        self._n_sites = sites
         prover.left -= COEFFICIENT_WORK * self.size
 
-    def read(self, solver: Any, labels: Ints) -> Ints:
-        "`labels`, with the rows of the model where `solver` put them."
-        found = self.program.labels(np.array(list(solver.response_proto.solution)))
-        return np.where(found < 0, labels, found)
+    def read(self, values: Ints, labels: Ints) -> Found:
+        "`labels`, with the rows of the model where the variables' `values` put them."
+        program, found = self.program, self.program.labels(values)
+        sites = None if program.roles is None else program.sites(values) % self._n_sites
+        return Found(np.where(found < 0, labels, found), sites)
 
 # %% ../../nbs/proofs/40_prover.ipynb #20389986
 class Question(NamedTuple):
@@ -171,37 +183,40 @@ class Question(NamedTuple):
 
 
 class Prover:
-    "CP-SAT on one `problem`, for `work` units of deterministic time and at most `seconds`."
+    "CP-SAT on one `problem`, for `work` units of deterministic time or until the `clock` runs out."
 
-    def __init__(self, problem: IFC, work: float, seconds: float = np.inf) -> None:
-        self.problem, self.left = problem, work
+    def __init__(self, problem: IFC, work: float, clock: Clock) -> None:
+        self.problem, self.left, self.clock = problem, work, clock
         self.primitives = cache(partial(primitives_of, problem))
-        cp_model()
-        self.deadline = time.monotonic() + seconds
 
     @property
     def spent(self) -> bool:
         "Whether the work or the time has run out."
-        return self.left <= 0 or time.monotonic() >= self.deadline
+        return self.left <= 0 or self.clock.past()
 
-    def ask(self, model: Model, question: Question, work: float) -> tuple[bool | None, Any]:
-        "Whether `model` has a solution, or `None` if `work` did not settle it; and the solver."
-        solver, cp = cp_model().CpSolver(), cp_model()
-        settings = solver.parameters
-        settings.num_workers, settings.linearization_level = 1, 2 * question.relax
-        settings.max_deterministic_time = max(0.0, min(work, self.left))
-        settings.max_time_in_seconds = max(0.0, self.deadline - time.monotonic())
+    def ask(
+        self, model: Model, question: Question, work: float, hint: Ints | None = None
+    ) -> Solution:
+        "What `work` settles of `model`. The variables in `hint` are 1 in a near miss."
+        options: dict[str, Any] = {"linearization_level": 2 * question.relax}
         if question.cluster is not None:  # too small to repay any preparation
-            settings.cp_model_presolve = False
-            settings.symmetry_level = settings.cp_model_probing_level = 0
-        if question.row is not None:
-            model.cp.clear_assumptions()
-            if (own := model.program.x[question.row, 0]) != ZERO:
-                model.cp.add_assumption(model.variables[own])
-        status = solve_interruptibly(solver, model.cp)
-        self.left -= solver.response_proto.deterministic_time + COEFFICIENT_WORK * model.size
-        answers = {cp.OPTIMAL: True, cp.FEASIBLE: True, cp.INFEASIBLE: False}
-        return answers.get(status), solver
+            options |= {
+                "cp_model_presolve": False,
+                "symmetry_level": 0,
+                "cp_model_probing_level": 0,
+            }
+        if question.row is not None and (own := model.program.x[question.row, 0]) != ZERO:
+            options["assume"] = own
+        found = model.solvers.minimise(
+            None,
+            hint,
+            solver="cp-sat",
+            work=min(work, self.left),
+            time_limit=self.clock.left,
+            **options,
+        )
+        self.left -= found.work + COEFFICIENT_WORK * model.size
+        return found
 
     def shrink(self, clauses: list[Clause], question: Question, step: int) -> list[Clause]:
         "Fewer `clauses` that still fail the `question`, dropped `step` at a time from the end."
@@ -210,7 +225,7 @@ class Prover:
                 if self.spent:
                     return clauses
                 rest = clauses[: max(0, end - step)] + clauses[end:]
-                if self.ask(Model(self, rest, question.cluster), question, STEP_WORK)[0] is False:
+                if self.ask(Model(self, rest, question.cluster), question, STEP_WORK).infeasible:
                     clauses = rest
             step = min(step, len(clauses)) // 2
         return clauses
@@ -240,11 +255,14 @@ class Prover:
             if self.spent or self.left < reserve:
                 break
             if question.row is None or placed[question.row]:
-                possible, solver = self.ask(model(question.cluster), question, STEP_WORK)
-                if possible is False:
+                found = self.ask(model(question.cluster), question, STEP_WORK)
+                if found.infeasible:
                     return self.conflict(self._centred(near, question.row) + whole, question)
-                if possible:  # the other rows of that cluster need not be asked about
-                    placed = np.minimum(placed, model(question.cluster).read(solver, placed))
+                if (
+                    found.values is not None
+                ):  # the other rows of that cluster need not be asked about
+                    labels = model(question.cluster).read(found.values, placed).labels
+                    placed = np.minimum(placed, labels)
         return None
 
     def _centred(self, near: dict[Clause, Ints], row: int | None) -> list[Clause]:
@@ -252,23 +270,24 @@ class Prover:
         first = {} if row is None else nearby(self.problem, [row], sum(map(len, near.values())))
         return [clause for clause in first | near if clause in near]
 
-    def all_clusters(self, clauses: list[Clause], closest: Ints) -> Conflict | Ints | None:
+    def all_clusters(self, clauses: list[Clause], closest: Ints) -> Conflict | Found | None:
         "A conflict among `clauses`, or `closest` changed so as to satisfy them."
         model = Model(self, clauses)
         hinted = model.program.x[np.arange(len(closest)), closest]
-        for own in hinted[hinted != ZERO] if model.program.roles is None else ():
-            model.cp.add_hint(model.variables[own], True)
+        hint = hinted[hinted != ZERO] if model.program.roles is None else None
         for question, share in (Question(), 2 / 3), (Question(relax=True), 1):
-            possible, solver = self.ask(model, question, share * self.left)
-            if possible is not None:
-                return model.read(solver, closest) if possible else self.conflict(clauses, question)
+            found = self.ask(model, question, share * self.left, hint)
+            if found.infeasible:
+                return self.conflict(clauses, question)
+            if found.values is not None:
+                return model.read(found.values, closest)
         return None
 
 # %% ../../nbs/proofs/40_prover.ipynb #21d012d8
-def _first(problem: IFC, closest: Ints, effort: Effort, seconds: float) -> Conflict | Ints | None:
-    prover, seeds = Prover(problem, effort.work, seconds), at_fault(problem, closest)
+def _first(problem: IFC, closest: Ints, effort: Effort, clock: Clock) -> Conflict | Found | None:
+    prover, seeds = Prover(problem, effort.work, clock), conflicted_rows(problem, closest)
     if not len(seeds) and is_valid(problem, closest):
-        return closest
+        return Found(closest)
 
     def gather(width: int) -> tuple[dict[Clause, Ints], list[Clause]]:
         most = effort.coefficients // width
@@ -286,24 +305,21 @@ def _first(problem: IFC, closest: Ints, effort: Effort, seconds: float) -> Confl
     found = prover.all_clusters(
         [*near, *whole, *[FACILITIES] * (most_clusters(problem) < problem.k)], closest
     )
-    return found if not isinstance(found, np.ndarray) or is_valid(problem, found) else None
+    return found if not isinstance(found, Found) or is_valid(problem, *found) else None
 
 
 def prove(
     problem: IFC, closest: Ints, effort: Effort, seconds: float = np.inf
-) -> list[Conflict] | Ints | None:
-    """Independent conflicts, or valid labels, or `None` if `effort` and `seconds` settle nothing.
+) -> list[Conflict] | Found | None:
+    """Independent conflicts, or a valid clustering, or `None` if `effort` and `seconds` settle nothing.
 
     After each conflict its needs, groups and pins, or else its last rule, are set aside."""
-    deadline, conflicts = time.monotonic() + seconds, list[Conflict]()
-    found = _first(problem, closest, effort, seconds)
+    clock, conflicts = Clock(seconds), list[Conflict]()
+    found = _first(problem, closest, effort, clock)
     while isinstance(found, Conflict):
         conflicts.append(found)
         local = [clause for clause in found.clauses if is_local(problem, clause)]
-        problem, left = (
-            without(problem, local or [max(found.clauses, key=lambda c: c.rule)]),
-            deadline - time.monotonic(),
-        )
-        more = len(conflicts) <= MOST_FURTHER and left > 0
-        found = _first(problem, closest, FURTHER, left) if more else None
+        problem = without(problem, local or [max(found.clauses, key=lambda c: c.rule)])
+        more = len(conflicts) <= MOST_FURTHER and not clock.past()
+        found = _first(problem, closest, FURTHER, clock) if more else None
     return conflicts or found

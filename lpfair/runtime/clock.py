@@ -24,6 +24,13 @@ class Clock:
         "The seconds since the clock was made."
         return time.time() - self.began
 
+    @property
+    def left(self) -> float:
+        "The seconds until it runs out, which may be infinite."
+        if self.stopped:
+            return 0.0
+        return float("inf") if self.seconds is None else max(0.0, self.seconds - self.elapsed)
+
     def past(self, share: float | None = None) -> bool:
         "Whether that `share` of the time is gone; by default all of it, and the `grace` too."
         if self.stopped or self.seconds is None:
