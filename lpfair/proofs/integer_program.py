@@ -147,7 +147,7 @@ class Assignment(Program):
         return lift
 
     def _within(self, block: Ints, clusters: Ints) -> Ints:
-        "For each row of `block`, a variable that is 1 if it is 1 at the facility of such a cluster."
+        "For each row of `block`, a variable that is 1 if it has a 1 where such a cluster is."
         assert self.roles is not None
         serves, inside = self.z[:, np.unique(self.roles[clusters])], self.variables(len(block))
         rows, columns = (block != ZERO).nonzero()
@@ -234,7 +234,7 @@ class Assignment(Program):
 
 
 def coefficients(primitive: Primitive, n: int, width: int) -> int:
-    "About how many coefficients `primitive` adds to each of `width` columns, in a table of `n` rows."
+    "About how many coefficients `primitive` adds to each of `width` columns of `n` rows."
     if isinstance(primitive, JointQuota):
         return -(-n * len(primitive.places) // width) if np.any(primitive.weights) else 1
     if isinstance(primitive, SharedOptions):

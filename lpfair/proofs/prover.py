@@ -183,7 +183,7 @@ class Question(NamedTuple):
 
 
 class Prover:
-    "CP-SAT on one `problem`, for `work` units of deterministic time or until the `clock` runs out."
+    "CP-SAT on one `problem`, for that much `work` or until the `clock` runs out."
 
     def __init__(self, problem: IFC, work: float, clock: Clock) -> None:
         self.problem, self.left, self.clock = problem, work, clock
@@ -258,9 +258,7 @@ class Prover:
                 found = self.ask(model(question.cluster), question, STEP_WORK)
                 if found.infeasible:
                     return self.conflict(self._centred(near, question.row) + whole, question)
-                if (
-                    found.values is not None
-                ):  # the other rows of that cluster need not be asked about
+                if found.values is not None:  # its other rows need not be asked about
                     labels = model(question.cluster).read(found.values, placed).labels
                     placed = np.minimum(placed, labels)
         return None
