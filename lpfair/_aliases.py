@@ -49,7 +49,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "baselines": ("paper.baselines",),
     "centres": ("paper.centres",),
     "equitable": ("paper.equitable",),
-    "exact": ("proofs.exact",),
+    "exact": ("proofs.exact", "proofs.exact_model"),
     "lp": ("paper.lp", "runtime.highs"),
     "rounding": ("paper.rounding",),
     "explaining": ("report.explanation",),

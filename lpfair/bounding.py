@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 from .errors import check_count, check_number
 from .estimator import FairClustering
 from .proofs.duality import bounds
-from .proofs.exact import exact_kinds, improve_assignment, merged
+from .proofs.exact import exact_classes, improve_assignment, merged
 from .runtime.clock import Clock
 from .runtime.progress import Progress
 
@@ -61,7 +61,7 @@ class ExactBound(Bound):
 def _by_kinds(model: FairClustering, seconds: float) -> float | None:
     "The least cost of a fair assignment with no rules, if the kinds give it in time."
     deadline, problem, k = time.monotonic() + seconds, model._problem, len(model._centres)
-    if (kinds := exact_kinds(problem, k)) is None:
+    if (kinds := exact_classes(problem, k)) is None:
         return None
     ifa = problem.assignment(model._centres)
     labels = merged(ifa) if model.report_.n_unfair else model.labels_

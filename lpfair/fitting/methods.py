@@ -74,8 +74,8 @@ def _valid(
             raise impossible(
                 problem, rules, known, partial(_closest, problem, engines, clock.seconds, near)
             )
-        spare.extend([] if known is None else [known])
-        return known
+        spare.extend([] if known is None else [known.labels])
+        return None if known is None else known.labels
 
     if conflicts := plain_conflicts(problem):
         raise impossible(

@@ -11,15 +11,15 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..ifc.answers import answer, constraints_of, faults
+from ..ifc.answers import answer, faults
 from ..ifc.objective import members
 from ..ifc.problem import IFC
-from ..proofs.exact_rules import Exact, allowed_columns
+from ..proofs.exact_model import ExactModel, allowed_columns
 from ..proofs.integer_program import ZERO, Program
-from ..proofs.solvers import minimise
+from ..proofs.solvers import NODES_PER_WORK, minimise
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
-from ..runtime.highs import SolverFailure
+from ..runtime.solver_thread import SolverFailure
 from ..search.swaps.driver import standing
 
 # %% ../../nbs/fitting/26_polishing.ipynb #36313f94
@@ -70,15 +70,8 @@ def recombined(problem: IFC, labels: Ints, runs: Sequence[Ints], clock: Clock) -
 # %% ../../nbs/fitting/26_polishing.ipynb #34d9f3e4
 def reassigned(problem: IFC, labels: Ints, clock: Clock) -> Ints:
     "`labels`, or a cheaper assignment. The costs belong to the clusters."
-    allowed, (_, *unmet) = allowed_columns(problem), faults(problem, labels)
+    allowed = allowed_columns(problem)
     if problem.required.any() or allowed.sum() > MOST_VARIABLES or not allowed.any(axis=1).all():
         return labels
-    exact = Exact(problem, allowed)
-    for wish in range(len(constraints_of(problem).wishes)):
-        exact.hold(wish, unmet[wish])
-    with suppress(SolverFailure):
-        prices = exact.prices / (np.median(exact.prices) or 1)
-        return _better(
-            problem, labels, exact.least(exact.paid, prices, labels, **_limits(clock))[0]
-        )
-    return labels
+    found = ExactModel(problem).solve(clock, NODES / NODES_PER_WORK, labels)
+    return _better(problem, labels, found.labels)

@@ -22,7 +22,7 @@ from ..ifc.objective import Objective
 from ..ifc.problem import IFC, Clustering
 from ..ifc.report import Report
 from ..paper.lp import LP_LIMIT, Size, check_size
-from ..proofs.exact import EXACT_LIMIT
+from ..proofs.exact_model import EXACT_LIMIT
 from ..rules.roster import Roster
 from ..rules.rulebook import Rulebook, as_frame
 from ..runtime.arrays import Ints
