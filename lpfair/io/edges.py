@@ -44,6 +44,12 @@ def read_names(
     return found
 
 
+def _ordinal(code: str) -> int:
+    "The number in a short `code`, or its letter's place in the alphabet."
+    digits = re.search(r"\d{1,18}", code)
+    return int(digits[0]) if digits else ord(code[0]) - ord("a") + 1
+
+
 def are_group_codes(cells: pd.Series, directory: Directory) -> bool:
     "Whether `cells` seem to say which group each row is in, and not whom it names."
     counts = Counter(word for word in map(loose, cells.iloc[:5000].tolist()) if word not in NOBODY)
@@ -51,6 +57,8 @@ def are_group_codes(cells: pd.Series, directory: Directory) -> bool:
     if total < 3 or recurring < 0.8 * total or 2 * len(counts) > total + 1:
         return False
     short = all(re.fullmatch(r"\D{0,2}\d+\w?|\w", word) for word in counts)
+    if short and all(directory.one(word).rows for word in counts):
+        return max(map(_ordinal, counts)) <= 1.5 * len(counts)
     return short or not any(directory.several(w).rows or directory.owners(w) for w in counts)
 
 # %% ../../nbs/io/95_edges.ipynb #2dd46020
@@ -88,6 +96,23 @@ def _notes(grid: Grid, start: int) -> list[int]:
     return notes
 
 
+def _point_out_doubles(grid: Grid, start: int, lines: Ints, ids: pd.Series, wide: bool) -> None:
+    """Warn if someone answered a form twice. `lines` has each row's number and who names in it.
+
+    A list of pairs has many lines for each person, so it is a form only if few have more than
+    one and it is `wide`, with more than a pair to a line; or if it has a form's headings."""
+    people, counts = np.unique(lines[:, 1], return_counts=True)
+    headings = " ".join(map(fold, grid.top.get(start, [])))
+    is_dated = re.search(r"time ?stamp|(start|completion) time|submitted|response ?id", headings)
+    if len(twice := people[counts > 1]) and (is_dated or (wide and 4 * len(twice) <= len(people))):
+        rows = lines[lines[:, 1] == twice[0], 0]
+        others = f", and so did {listing(ids.iloc[twice[1:]])}" * (len(twice) > 1)
+        warn(
+            f"{ids.iloc[twice[0]]!r} answered more than once, in {name_rows(rows)} of {grid.name}"
+            f"{others}. Every answer counts; to keep the last, delete the others"
+        )
+
+
 def pair_graph(pairs: Ints, size: int, mutual: bool = False) -> sparse.csr_array:
     "A square matrix with a 1 at each column of `pairs`; with `mutual`, at its mirror image too."
     pairs = np.hstack([pairs, pairs[::-1]]) if mutual else pairs
@@ -110,7 +135,8 @@ def read_edges(
     )
     start, places, width = _layout(grid, known, columns)
     titles = columns or [str(place + 1) for place in places]
-    found, needed, notes = array("q"), max(places) + 1, None
+    found, lines, needed, notes = array("q"), array("q"), max(places) + 1, None
+    wide = len(places) > 2 or filled(grid.top.get(start, [])) > 2
     for number, row in body(grid, start):
         if 0 < width < len(row) and filled(row[width:]):
             raise ValueError(
@@ -120,6 +146,7 @@ def read_edges(
         row = row if len(row) >= needed else [*row, *[""] * needed]
         exact = [known.rows.get(row[place], -1) for place in places]
         if min(exact) >= 0:  # as most lines of a long file are
+            lines.extend((number, exact[0]))
             for whom in exact[1:]:
                 found.extend((exact[0], whom))
             continue
@@ -130,12 +157,15 @@ def read_edges(
             continue
         namers = fixes.rows(known, who, Place(grid.name, number, titles[0]))
         by = known.ids.iloc[who.rows[0]] if who.rows else tidy(row[places[0]])
+        lines.extend((number, *namers) if len(namers) == 1 else ())
+        wide |= any(len(named.rows) > 1 for named in chosen)
         for title, named in zip(titles[1:], chosen, strict=True):
             rows = fixes.rows(known, named, Place(grid.name, number, title, by))
             for pair in product(namers, rows):
                 found.extend(pair)
     if corrections is None:
         fixes.settle()
+    _point_out_doubles(grid, start, np.array(lines, np.int64).reshape(-1, 2), known.ids, wide)
     pairs = np.array(found, dtype=np.int64).reshape(-1, 2).T
     pairs = pairs[:, known.others(*pairs)]
     if not (pairs.size or fixes.unknown):

@@ -106,6 +106,7 @@ class Grid:
     delimiter: str | None = None
     parquet: bytes | None = None  # the file itself, if it is one
     merged: Sequence[tuple[int, int, int, int]] = ()  # top, left, bottom and right, from 0
+    marked: bool = False  # whether its text came with a byte-order mark
 
     @cached_property
     def top(self) -> dict[int, Row]:

@@ -13,7 +13,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -72,7 +72,7 @@ def join_ids(columns: Sequence[pd.Series]) -> pd.Series:
 
 def read_ids(cells: pd.Series, what: str = "The --id column") -> pd.Series:
     "`cells` as tidy text, none empty and no two the same. `what` starts a complaint."
-    ids = cells.map(tidy)
+    ids = cells.map(tidy).astype(object)
     if (blank := ids == "").any():
         raise ValueError(
             f"{what} {ids.name!r} is empty in {name_rows(ids.index[blank])}. Give each row an id"
@@ -243,11 +243,24 @@ class Directory:
     def several(self, cell: Any) -> Named:
         "`cell` as one name or a list of them."
         if (typed := text(cell)) not in self._lists:
-            named = self.one(typed)
+            named = self._plain_list(typed) or self.one(typed)
             if named.unknown:
                 named = Named.join(self._cut(tidy(re.sub(r"[\r\n]+", ";", typed))))
             self._lists[typed] = named
         return self._lists[typed]
+
+    @cached_property
+    def _are_plain(self) -> bool:
+        "Whether no id holds a mark that parts a list."
+        return not re.search("[,;]", "".join(self.rows))
+
+    def _plain_list(self, typed: str) -> Named | None:
+        "A long list of ids that are spelt exactly, in one pass."
+        names = typed.replace(",", ";").replace("\n", ";").split(";")
+        if len(names) <= MOST_PIECES or not self._are_plain:
+            return None
+        rows = [*map(self.rows.get, map(str.strip, names))]
+        return None if None in rows else Named(tuple(dict.fromkeys(cast(list[int], rows))))
 
     def _cut(self, typed: str) -> Iterator[Named]:
         pieces, start = BETWEEN.split(typed), 0  # names at even places, separators at odd

@@ -9,7 +9,7 @@ __all__ = ['locate', 'name_rows', 'body', 'Sheet', 'read_sheet']
 import re
 from array import array
 from bisect import bisect_left, bisect_right
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -135,8 +135,13 @@ def _places(grid: Grid, head: _Header, names: Sequence[str]) -> dict[str, int]:
     whole = set() if head.parts else set(map(fold, header))
     meant = {name: name if fold(name) in whole else expand(name, parts) for name in names}
     numbered = number == 0 or header[0] == "column1"
+    spellings = Counter(map(tidy, header))  # so that thousands of names need no search each
+    exact = {} if numbered else {x: p for p, x in enumerate(map(tidy, header)) if spellings[x] == 1}
     try:
-        places = {name: locate(meant[name], header, numbered) for name in names}
+        places = {
+            name: exact[full] if full in exact else locate(full, header, numbered)
+            for name, full in meant.items()
+        }
     except ValueError as error:
         words = {fold(name) for name in names if not is_position(name)}
         if number == 0 or words & {*map(fold, header)} or grid.parquet or parts:
@@ -353,7 +358,9 @@ def _check_formulas(cells: Any, numbers: Ints, name: str, file: str) -> None:
 def _fill_unticked(cells: Any, data: Any, name: str) -> None:
     blank = cells == ""
     ticks = cells[data & ~blank]
-    if len(ticks) and f"{JOINT}{fold(name)}".endswith(f"{JOINT}{fold(ticks[0])}"):
+    if not len(ticks) or fold(ticks[0]).isdecimal():  # a rank, in the column of a numbered site
+        return
+    if f"{JOINT}{fold(name)}".endswith(f"{JOINT}{fold(ticks[0])}"):
         cells[blank] = f"not {tidy(ticks[0])}" if (ticks == ticks[0]).all() else ""
 
 

@@ -15,10 +15,12 @@ from pandas.api import types
 
 from ..errors import check_number, counted, listing
 from .columns import Amounts, ColumnRule, read_numbers
-from .primitives import Quota
+from .constraints import by_site
+from .primitives import Primitive, Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import span
 from .sizes import for_each
+from .wording import Wording
 from ..tables.alignment import is_default
 from ..tables.grammar import Phrase, line, number, spelt, split, word
 from ..wording import nouns
@@ -134,6 +136,16 @@ class Capacity(ColumnRule):
 
     def called(self, about: Hashable, cluster: int) -> str:
         return f"the capacity of {self.roster.where(cluster)}"
+
+    def wording(self, primitive: Primitive) -> Wording:
+        bound: Any = self.low, self.high
+        if self.roster.sites and not by_site(primitive):  # then all the sites have that limit
+            bound = tuple(end[0] if len(np.unique(end)) == 1 else None for end in bound)
+        if self.column is None:
+            return Wording("{where} has {count}, {limit}: {excess}.", bound=bound)
+        loads = self.amounts.whole * float(self.amounts.step)
+        template = "{where} has {total} {name}, {limit}: {excess}."
+        return Wording(template, loads, bound, name=self.heading)
 
     def figure(self, placement: Placement) -> Figure:
         loads, at = (

@@ -13,12 +13,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ..errors import check_count, counted, warn
+from ..errors import check_count, counted, listing, warn
 from .columns import ColumnRule, read_values, shown
 from .constraints import flatten
 from .primitives import SharedOptions
 from .protocol import Figure, Lookup, Placement, Violation
-from ..tables.grammar import Phrase, word
+from ..tables.dataframes import as_pandas
+from ..tables.grammar import Phrase, line, spelt, split, word
 from ..wording import nouns
 
 # %% ../../nbs/rules/54_common.ipynb #a1c1fb25
@@ -33,19 +34,30 @@ def _listed(column: pd.Series) -> pd.Series:
 
 
 class Common(ColumnRule):
-    "Every cluster has `at_least` answers in `column` that all its rows listed."
+    """Every cluster has `at_least` answers in `column` that all its rows listed.
 
-    keyword, form = "common", "common free, or common free >= 2"
+    `column` may be a table of several, each with answers of its own."""
+
+    keyword, form = "common", "common free, or common monday,tuesday >= 2"
     words = "cluster", "left with enough in common", "left with too little in common"
 
+    more: tuple["Common", ...] = ()  # a rule for each column after the first
+
     def __init__(self, column: Any, at_least: int = 1) -> None:
+        if isinstance(table := as_pandas(column), pd.DataFrame) and table.shape[1] > 1:
+            column, *others = (cells for _, cells in table.items())
+            self.more = tuple(map(Common, others))
         super().__init__(column)
         self.at_least = check_count("at_least", at_least)
 
     def read(self, column: Lookup) -> None:
-        answers = read_values(_listed(column(self.column)))
-        self.names = [f"{self.heading} {shown(answer)}" for answer in answers]
-        for answer, rows in answers.items():
+        answers = {
+            (each.heading, answer): rows
+            for each in (self, *self.more)
+            for answer, rows in read_values(_listed(column(each.column))).items()
+        }
+        self.names = [f"{heading} {shown(answer)}" for heading, answer in answers]
+        for (_, answer), rows in answers.items():
             if len(rows) > 1 and re.fullmatch(_NO_ANSWER, shown(answer).casefold()):
                 warn(
                     f"The rule '{self}' takes {answer!r} for an answer that {nouns.rows} have in "
@@ -55,15 +67,20 @@ class Common(ColumnRule):
         self.listed[flatten(list(answers.values()))] = True
         self.rows = np.flatnonzero(self.listed.any(axis=1))
 
+    @property
+    def question(self) -> str:
+        "The headings of its columns, as a phrase."
+        return listing((each.heading for each in (self, *self.more)), 3, plain=True)
+
     def figure(self, placement: Placement) -> Figure:
         shared = pd.DataFrame(self.listed[self.rows]).groupby(placement.labels[self.rows]).all()
         counts = shared.sum(axis=1).reindex(range(placement.k)).to_numpy(float)
-        return Figure(f"Shared {self.heading}", counts, self.at_least, np.nan)
+        return Figure(f"Shared {self.question}", counts, self.at_least, np.nan)
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
         counts = self.figure(placement).values
         for c in np.flatnonzero(counts < self.at_least).tolist():
-            text = f"has {counted(int(counts[c]), 'answer')} to {self.heading} in common"
+            text = f"has {counted(int(counts[c]), 'answer')} to {self.question} in common"
             yield Violation(f"{self.roster.where(c)} {text}, and needs {self.at_least}.", c)
 
     def primitives(self) -> Iterator[SharedOptions]:
@@ -71,11 +88,16 @@ class Common(ColumnRule):
 
     def statement(self, about: Hashable) -> str:
         answers = counted(self.at_least, "answer")
-        return f"Every {nouns.cluster} must have {answers} to {self.heading} in common."
+        return f"Every {nouns.cluster} must have {answers} to {self.question} in common."
 
     def __str__(self) -> str:
-        return self.text(least=None if self.at_least == 1 else self.at_least)
+        columns = spelt(*(each.heading for each in (self, *self.more)))
+        return line(self.keyword, columns, None if self.at_least == 1 else self.at_least)
 
     @classmethod
     def parse(cls, phrase: Phrase) -> Self:
-        return cls(word(phrase.subject), **phrase.limits(least="at_least"))
+        first, *others = dict.fromkeys(map(word, split(phrase.subject, ",")))
+        rule = cls(first, **phrase.limits(least="at_least"))
+        if others:
+            rule.more = tuple(map(cls, others))
+        return rule

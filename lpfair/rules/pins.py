@@ -6,6 +6,7 @@
 __all__ = ['Pins']
 
 # %% ../../nbs/rules/38_pins.ipynb #0f4894b9
+import copy
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any, Self
 
@@ -30,7 +31,7 @@ class Pins(Rule):
 
     keyword, form = "pinned", "pinned Ana=3A"
     words = "row", "in place", "out of place"
-    title, by_site = "Pinned", False
+    title, by_site, locks = "Pinned", False, True
     places: Ints  # of each row, or -1
 
     def __init__(self, pinned: Any) -> None:
@@ -81,6 +82,12 @@ class Pins(Rule):
                 f"pinned sends {nouns.row} {listing(twice.unique())} to more than one "
                 f"{nouns.cluster}"
             )
+
+    def without(self, rows: Ints) -> Self:
+        rule = copy.copy(self)
+        rule.places = self.places.copy()
+        rule.places[rows] = -1
+        return rule
 
     def _where(self, place: Any) -> str:
         sites = self.roster.sites

@@ -104,9 +104,11 @@ class Asked:
         rules = tuple(rule.bound(roster, column) for rule, _ in self.rules)
         book = Rulebook(roster, rules, tuple(rank for _, rank in self.rules), by_number)
         book = replace(book, sites=_named_sites(roster) if self.names else None)
-        for i in book.idle if roster.k > 1 else ():
+        if idle := [rules[i].title for i in book.idle if roster.k > 1]:
+            binds, it = ("binds", "it") if len(idle) == 1 else ("bind", "them")
             warn(
-                f"{rules[i].title} binds nothing: no placement of these {nouns.rows} could break it"
+                f"{listing(idle, 3, plain=True)} {binds} nothing: no placement of these "
+                f"{nouns.rows} could break {it}"
             )
         return book
 

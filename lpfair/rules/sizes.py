@@ -6,6 +6,7 @@
 __all__ = ['as_sizes', 'for_each', 'Sizes']
 
 # %% ../../nbs/rules/30_sizes.ipynb #83b5be1b
+import copy
 import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, Self
@@ -15,9 +16,10 @@ import pandas as pd
 from pandas.api import types
 
 from ..errors import check_count, counted, listing
-from .primitives import Quota
+from .primitives import Primitive, Quota
 from .protocol import Figure, Lookup, Placement, Rule, Violation
 from .roster import cluster_codes, span
+from .wording import Wording
 from ..tables.grammar import Phrase, line, number, split
 from ..wording import nouns, setting
 
@@ -63,6 +65,7 @@ class Sizes(Rule):
     keyword, form = "size", "size 4-5, size <= 30, or size equal"
     words = "cluster", "the size asked for", "too large or too small"
     title = "Sizes"
+    or_none = False  # whether an empty cluster is excused
 
     def __init__(self, size_min: Any = None, size_max: Any = None, equal: bool = False) -> None:
         self.size_min, self.size_max = (
@@ -70,6 +73,12 @@ class Sizes(Rule):
             as_sizes("size_max", size_max),
         )
         self.equal = equal
+
+    def where_used(self) -> Self:
+        "This rule for the clusters that are not empty, if it asks the same of each."
+        rule = copy.copy(self)
+        rule.or_none = isinstance(self.size_min, int) and not self.equal
+        return rule
 
     def read(self, column: Lookup) -> None:
         n, k, clusters = self.roster.n, self.roster.k, self.roster.clusters
@@ -91,7 +100,8 @@ class Sizes(Rule):
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
         sizes = placement.count()
-        for c in np.flatnonzero((sizes < self.least) | (sizes > self.most)).tolist():
+        least = np.where(sizes > 0, self.least, 0) if self.or_none else self.least
+        for c in np.flatnonzero((sizes < least) | (sizes > self.most)).tolist():
             limit = (
                 span(self.least[c], None) if sizes[c] < self.least[c] else span(None, self.most[c])
             )
@@ -101,7 +111,13 @@ class Sizes(Rule):
 
     def primitives(self) -> Iterator[Quota]:
         yield Quota(per_row=1, limit=self.most)
-        yield Quota(per_row=-1, limit=-self.least)
+        if self.or_none:
+            yield Quota(np.arange(self.roster.n), -1, limit=-self.least[0], or_none=True)
+        else:
+            yield Quota(per_row=-1, limit=-self.least)
+
+    def wording(self, primitive: Primitive) -> Wording:
+        return Wording("{where} has {count}, {limit}: {excess}.")
 
     def _span(self, c: int) -> str:
         low, high = self.least[c], self.most[c]
@@ -111,12 +127,18 @@ class Sizes(Rule):
         limits = [self._span(c) for c in range(self.roster.k)]
         if len(set(limits)) == 1:
             thing = nouns.row if limits[0].split()[-1] == "1" else nouns.rows
-            return f"Every {nouns.cluster} must have {limits[0]} {thing}."
+            used = " that is used" * self.or_none
+            return f"Every {nouns.cluster}{used} must have {limits[0]} {thing}."
         each = (f"{limit} in {self.roster.where(c)}" for c, limit in enumerate(limits))
         return f"The number of {nouns.rows} must be {listing(each, 6, plain=True)}."
 
     def called(self, about: Hashable, cluster: int) -> str:
         return f"the size of {self.roster.where(cluster)} ({self._span(cluster)})"
+
+    def outcome(self, found: Sequence[Violation]) -> str:
+        if self.or_none and not found:
+            return f"Every {nouns.cluster} that is used is the size asked for."
+        return super().outcome(found)
 
     def figure(self, placement: Placement) -> Figure:
         low, high = np.where(

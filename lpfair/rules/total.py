@@ -12,9 +12,10 @@ from typing import Any, Self
 import numpy as np
 
 from .columns import Amounts, ColumnRule, check_range, read_numbers
-from .primitives import Quota
+from .primitives import Primitive, Quota
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import span
+from .wording import Wording
 from ..tables.grammar import Phrase, word
 from ..wording import nouns
 
@@ -56,6 +57,11 @@ class Total(ColumnRule):
             f"Every {nouns.cluster}'s total {self.heading} must be {limit}; "
             f"the table's is {whole:,.12g}."
         )
+
+    def wording(self, primitive: Primitive) -> Wording:
+        amounts = self.amounts.whole * float(self.amounts.step)
+        template = "{where} has a total {name} of {total}, {limit}: {excess}."
+        return Wording(template, amounts, (self.min, self.max), name=self.heading)
 
     def figure(self, placement: Placement) -> Figure:
         totals = placement.total(self.amounts.whole) / float(1 / self.amounts.step)
