@@ -52,6 +52,9 @@ def _near_one(weights: Floats | None) -> tuple[float, Floats | None]:
     return unit, weights / unit
 
 # %% ../../nbs/fitting/20_frame.ipynb #370da15a
+_FORBIDDEN = 2.0  # in place of infinity: more than any other cost. A rule keeps rows away
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
     "The way from the clustered columns to an `Objective`, and back."
@@ -114,7 +117,7 @@ class Frame:
             )
             frame = replace(frame, unit=_power_of_two(extent))
             points /= frame.unit
-            points[points == np.inf] = 2  # more than any other cost; a rule keeps rows away
+            points[points == np.inf] = _FORBIDDEN
         if isinstance(facilities, str):
             frame = frame if precomputed else replace(frame, sites=points)
         elif facilities is not None:
@@ -123,8 +126,21 @@ class Frame:
             )
         return frame, frame._objective(points, table.index, weights)
 
+    @classmethod
+    def of_costs(cls, costs: Floats, p: float, weights: Floats | None) -> "tuple[Frame, Objective]":
+        "The frame and the objective of precomputed `costs` that are in no column of the table."
+        (unit_weight, weights), allowed = _near_one(weights), np.isfinite(costs)
+        unit = _power_of_two(costs.max(where=allowed, initial=0))
+        frame = cls(Encoder(()), p, unit, None, True, unit_weight)
+        return frame, DistanceMatrix(np.where(allowed, costs / unit, _FORBIDDEN), p, weights)
+
     def points(self, table: pd.DataFrame) -> Floats:
         "The rows of `table` in the solver's units."
+        if not self.encoder.columns:
+            raise ValueError(
+                "This model knows the choices, costs or scores of its own rows only. To place "
+                "new rows, give them no label and call repair"
+            )
         if self.on_globe:
             return to_globe(self.encoder.one_hot(table), table.index)
         if not self.precomputed:

@@ -8,6 +8,7 @@ __all__ = ['Measured', 'LabelledData', 'read_labels', 'read_clustering']
 # %% ../../nbs/fitting/27_labelled_data.ipynb #832dd4e2
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,15 +17,19 @@ import pandas as pd
 from ..errors import check_count, listing
 from .request import Request, Sources
 from .row_costs import Costing, read_costing
+from .sites import Sites
+from .siting import Siting
 from .training_data import bind_goals, read_table
 from ..goals.priorities import Priorities
 from ..ifc.answers import distinct_centres
 from ..ifc.objective import check_power
 from ..ifc.relation import Relation
 from ..rules.forbidden import Forbidden
+from ..rules.pins import Pins
 from ..rules.protocol import Lookup
 from ..rules.roster import cluster_codes
 from ..rules.rulebook import Asked, Rulebook
+from ..rules.sizes import Sizes
 from ..runtime.arrays import Ints
 from ..tables.alignment import as_column, is_default, is_labelled
 from ..tables.dataframes import as_names, as_table, check_same_rows, pick
@@ -118,6 +123,8 @@ class Measured(NamedTuple):
         "The goals, once it is sure that every setting has a table to apply to."
         check_power(self.p)
         needs_table = "cluster_on", "similar_on", "scale", "facilities"
+        if isinstance(self.facilities, Sites):  # whose own tables may be enough
+            return Priorities()
         if self.X is None and (given := [x for x in needs_table if getattr(self, x) is not None]):
             raise ValueError(f"{given[0]} needs X, the table that it speaks of")
         default = [] if self.X is None else "distance"
@@ -144,6 +151,8 @@ def _read_sources(
         # The features name the rows, unless the rules can only mean the labels' index.
         by_position = is_default(sources.index) or (is_default(features.index) and not ruled)
         sources = replace(sources, index=features.index) if by_position else sources
+    if measured.X is None and isinstance(measured.facilities, Sites):
+        measured = measured._replace(X=pd.DataFrame(index=range(len(series))))
     if measured.X is None:
         return series.set_axis(sources.index), None, sources
     table = read_table(measured, measured.X, goals)
@@ -159,11 +168,27 @@ def _read_sources(
     return series.set_axis(sources.index), table, sources
 
 
+def _among_sites(
+    labels: pd.Series, siting: Siting, asked: Asked, k: int | None, repairing: bool
+) -> Siting:
+    """The sites that `labels` may use. With `k`, they are those that are used or open.
+
+    But a repair may open others, if those are fewer than `k` and sizes need not be equal."""
+    if k is None or k >= len(siting.labels):
+        return siting
+    kept = siting.within(labels)
+    equal = any(isinstance(rule, Sizes) and rule.equal for rule, _ in asked.rules)
+    if not len(kept.labels) or (repairing and len(kept.labels) < k and not equal):
+        return siting
+    pins = [rule.given(labels.index)[1] for rule, _ in asked.rules if isinstance(rule, Pins)]
+    return siting.within(pd.concat([labels, *pins]))
+
+
 def read_labels(
     labels: Any,
     features: Any,
     graph: Any,
-    n_clusters: int | None,
+    n_clusters: int | str | None,
     rules: Any,
     measured: Measured = Measured(),  # noqa: B008 (it cannot change)
     *,
@@ -171,7 +196,8 @@ def read_labels(
     **settings: Any,
 ) -> LabelledData:
     "The arguments of `audit` or `repair`; `settings` as for `Sources.request`."
-    k = None if n_clusters is None else check_count("n_clusters", n_clusters)
+    is_auto = isinstance(n_clusters, str) and n_clusters == "auto"
+    k = None if n_clusters is None or is_auto else check_count("n_clusters", n_clusters)
     goals, ruled = measured.goals(), rules is not None
     series, table, sources = _read_sources(labels, features, graph, measured, goals, ruled)
     gaps = series.isin([np.inf, -np.inf]) | (series.isna() & (not repairing))
@@ -179,23 +205,36 @@ def read_labels(
         raise ValueError(
             f"labels has a missing or infinite value in row {listing(series.index[gaps])}"
         )
-    asked = Asked.of(rules, len(series))
-    if not (k or asked.clusters_of(series)):
-        raise ValueError("No row has a label, so give n_clusters, or names in the rules")
+    asked, column, siting = Asked.of(rules, len(series)), sources.lookup(table), None
     weights = read_weights(measured.sample_weight, sources.rows, sources.index)
-    costing, column, bound = Costing(), sources.lookup(table), None
+    costing, bound = Costing(), None
+    if table is not None and isinstance(sites := measured.facilities, Sites):
+        siting = Siting.read(sites, table, measured.cluster_on, sources.rows, series.dropna())
+        series = siting.with_labels(series)
+        siting = _among_sites(series, siting, asked, k, repairing)
+        goals = siting.goals(measured.objective, graph is not None, sources.features is not None)
+        asked, held = siting.pinned(asked)
+        costing = siting.costing(measured, table, goals, weights, held)
+        asked = siting.asked(asked, True, k)
+    else:
+        k = asked.count_for(series, column) if is_auto and repairing else k
+        asked = asked.named_for(series, k)
+        if not (k or asked.clusters_of(series)):
+            raise ValueError("No row has a label, so give n_clusters, or names in the rules")
+        costing = costing if table is None else read_costing(measured, table, goals, weights)
     if table is not None:
-        costing = read_costing(measured, table, goals, weights)
         similar = () if sources.features is None else sources.features.columns
         forced = as_names(settings.get("categorical"))
         settings["categorical"] = [x for x in forced if x in similar or x not in table]
-    if ruled or costing.sites:
+    if ruled or costing.sites or siting:
         bound = _resolve_for(series, column, asked, k, costing, repairing)
     k = k or (len(bound.clusters) if bound else series.nunique())
     request = (sources.or_nobody() if bound or goals.levels else sources).request(
         k, bound, **settings
     )
     request = bind_goals(request, goals, measured, sources, column, weights, costing)
+    if siting is not None:
+        request = replace(request, site_columns=partial(siting.columns, costing=costing))
     return LabelledData(series, request, costing)
 
 

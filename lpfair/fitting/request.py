@@ -6,6 +6,7 @@
 __all__ = ['Request', 'read_relation', 'Sources']
 
 # %% ../../nbs/fitting/10_request.ipynb #c194b835
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -48,6 +49,7 @@ class Request:
     theta: float | None = None  # `None` if the needs were given
     rules: Rulebook | None = None
     goals: Priorities | None = None  # `None` leaves the objective's own cost
+    site_columns: Callable[[Ints], dict[str, Any]] | None = None  # from each row's facility
 
     def problem(self, objective: Objective, k: int) -> IFC:
         "The problem of meeting this request at least cost, with `k` clusters to choose from."
@@ -57,7 +59,9 @@ class Request:
 
     def at(self, centres: Any) -> "Request":
         "This request, once each cluster has its centre: rules by site then know where they apply."
-        if self.rules is None or not (self.rules.given and self.rules.roster.sites):
+        if self.rules is None or not self.rules.roster.sites:
+            return self
+        if not (self.rules.given or self.site_columns):
             return self
         return replace(self, rules=self.rules.at(centres))
 
@@ -67,9 +71,14 @@ class Request:
         if self.goals is not None:
             at = self.rules.sites if centres is None and self.rules else centres
             fields |= {"_goals": self.goals, "_centres": at}
-        return make_report(
+        report = make_report(
             series, self.relation, self.required, self.rules, theta=self.theta, **fields
         )
+        if self.site_columns is None or self.rules is None:
+            return report
+        codes, sites = self.rules.codes(series), self.rules.sites
+        columns = self.site_columns(codes if sites is None else sites[codes])
+        return replace(report, rows=report.rows.assign(**columns))
 
     def check_needs(self, closest: Any = None, broken: Any = None) -> None:
         "Refuse a row that needs more similar rows than exist, with an error that has these parts."

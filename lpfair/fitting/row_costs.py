@@ -37,6 +37,7 @@ class RowCosts:
     kind: Literal["distance", "rank", "cost", "score"] = "distance"
     top: float = 0.0
     is_solved: bool = True  # whether `objective` is the problem's own
+    uncounted: Any = None  # a mask of the rows and sites that are allowed, but have no value
 
     def each(self, labels: Ints, centres: Any) -> Floats:
         "Each row's own distance, rank, cost or score; NaN at a site that it did not list."
@@ -50,6 +51,8 @@ class RowCosts:
             away[rows] = self.objective.take(rows).distances(centres[c : c + 1])[:, 0]
         if self.frame.precomputed:
             away[away > 1] = np.nan  # a frame keeps every finite cost below 1
+        if self.uncounted is not None:
+            away[self.uncounted[np.arange(len(away)), centres[compact]]] = np.nan
         away *= self.frame.unit
         return self.top - away if self.kind == "score" else away
 
@@ -67,7 +70,8 @@ class RowCosts:
     def total_cost(self) -> Cost:
         "`total` as solvers take it; for scores, minus that."
         objective, unit = self.objective, float(self.frame.cost(1.0))
-        constant = -self.top * float(self._weights.sum())
+        counted = True if self.uncounted is None else ~self.uncounted.all(axis=1)
+        constant = -self.top * float(self._weights.sum(where=counted))
         if self.is_solved:
             return Cost(centres=unit or np.finfo(float).tiny.item(), constant=constant)
         if self.sites is not None:

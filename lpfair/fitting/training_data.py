@@ -7,6 +7,7 @@ __all__ = ['read_table', 'bind_goals', 'TrainingData', 'read_training_data']
 
 # %% ../../nbs/fitting/25_training_data.ipynb #5b01b18e
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ from scipy import sparse
 from ..errors import check_columns, listing, warn
 from .request import Request, Sources
 from .row_costs import Costing, read_costing
+from .sites import Sites
+from .siting import Siting
 from .verification import check_fits
 from ..goals.inputs import Inputs
 from ..goals.priorities import Priorities
@@ -43,7 +46,8 @@ def read_table(model: Any, X: Any, goals: Priorities) -> pd.DataFrame:
         raise ValueError("X is sparse, and its gaps would be distances of 0; pass a dense matrix")
     if X is None:
         raise ValueError("X is None. Even with nothing to cluster on, it must list the rows")
-    bare, X = model.facilities is None and not goals.use("distances"), as_pandas(X)
+    bare = model.facilities is None and not goals.use("distances")
+    bare, X = bare or isinstance(model.facilities, Sites), as_pandas(X)
     if bare and isinstance(X, pd.DataFrame) and len(X):
         return X  # which needs no columns
     by_name = model.cluster_on is not None or model.similar_on is not None
@@ -66,8 +70,8 @@ def _point_out_limits(facilities: Any, clustered: pd.DataFrame, asked: Asked) ->
     ]
     if limits and not any(isinstance(rule, Capacity | Sizes) for rule, _ in asked.rules):
         warn(
-            f"The column {listing(limits)} of facilities limits nothing by itself. Add a rule, as "
-            f"in rules=[Capacity(facilities[{limits[0]!r}])]"
+            f"The column {listing(limits)} of facilities limits nothing by itself. Give "
+            f"facilities=Sites(table), or add rules=[Capacity(facilities[{limits[0]!r}])]"
         )
 
 # %% ../../nbs/fitting/25_training_data.ipynb #cda58845
@@ -88,7 +92,8 @@ def bind_goals(
     bound = goals.bound(costing.inputs(inputs))
     if weights is not None and not goals.use("weights"):
         warn(f"{setting('sample_weight')} has no effect: none of these goals is weighted")
-    if costing.solved is None and model.scale is not None:
+    measures = costing.distances is not None and not costing.distances.frame.precomputed
+    if model.scale is not None and not measures:
         warn(f"{setting('scale')} has no effect, since no goal measures a distance")
     return replace(request, goals=bound)
 
@@ -122,9 +127,16 @@ class TrainingData(NamedTuple):
     request: Request
 
 
-def _similar_columns(model: Any, table: pd.DataFrame, goals: Priorities) -> pd.DataFrame | None:
+def _similar_columns(
+    model: Any, table: pd.DataFrame, goals: Priorities, siting: Siting | None
+) -> pd.DataFrame | None:
     if model.similar_on is not None:
         return pick(table, model.similar_on)
+    if siting is not None:
+        tuned = model.theta and (model.gamma, model.theta) != (0.2, 0.5)
+        return (
+            pick(table, siting.on) if siting.on and (tuned or np.any(model.min_similar)) else None
+        )
     if goals.use("distances") or (model.cluster_on is not None and model.facilities is None):
         return pick(table, model.cluster_on)
     only_pairs = goals.use("relation") and len(list(goals)) == 1 and model.facilities is None
@@ -148,37 +160,53 @@ def _objective(request: Request, costing: Costing, weights: Floats | None) -> Ob
     return NoCentres(len(request.index))
 
 
+def _count(n_clusters: Any, asked: Asked, index: pd.Index, column: Lookup) -> int:
+    k = asked.fewest_clusters(index, column) if isinstance(n_clusters, str) else int(n_clusters)
+    if k > len(index):
+        raise ValueError(
+            f"{setting('n_clusters', k)} is more than the number of rows (n_samples = {len(index)})"
+        )
+    return k
+
+
 def read_training_data(
-    model: Any, X: Any, features: Any, graph: Any, sample_weight: Any
+    model: Any, X: Any, features: Any, graph: Any, sample_weight: Any, k: int | None = None
 ) -> TrainingData:
-    "The arguments of `fit`, under the settings of `model`."
+    "The arguments of `fit`, under the settings of `model`; but in `k` clusters, if that is given."
     if sum(source is not None for source in (model.similar_on, features, graph)) > 1:
         raise ValueError("Give at most one of similar_on, similarity_features and similarity_graph")
     goals = Priorities.of(model.objective)
     table = given = read_table(model, X, goals)
     sources = passed = Sources.read(table.index, is_labelled(X, table), features, graph)
-    asked, column, k = Asked.of(model.rules, len(table)), sources.lookup(table), model.n_clusters
-    k = asked.fewest_clusters(sources.index, column) if isinstance(k, str) else int(k)
-    if k > len(table):
-        raise ValueError(
-            f"{setting('n_clusters', k)} is more than the number of rows (n_samples = {len(table)})"
-        )
+    asked, column, siting = Asked.of(model.rules, len(table)), sources.lookup(table), None
     weights = read_weights(sample_weight, sources.rows, sources.index)
-    costing = read_costing(model, table, goals, weights)
+    if isinstance(model.facilities, Sites):
+        rows = table.set_axis(sources.index)
+        siting = Siting.read(model.facilities, rows, model.cluster_on, sources.rows)
+        has_features = features is not None or model.similar_on is not None
+        goals = siting.goals(model.objective, graph is not None, has_features)
+        (asked, held), k = siting.pinned(asked), siting.count(model.n_clusters)
+        costing = siting.costing(model, table, goals, weights, held)
+        limit = None if isinstance(model.n_clusters, str) else model.n_clusters
+        asked = siting.asked(asked, k == len(siting.labels), limit)
+    else:
+        k = k or _count(model.n_clusters, asked, sources.index, column)
+        costing = read_costing(model, table, goals, weights)
     if costing.solved is None:
         asked = asked if asked.sized else asked.plus(Sizes(equal=True))
     else:
         check_fits(costing.solved.objective, k, model.method, ruled=bool(asked.rules))
-        _point_out_limits(model.facilities, pick(table, model.cluster_on), asked)
+        if siting is None:
+            _point_out_limits(model.facilities, pick(table, model.cluster_on), asked)
         if costing.allowed is not None:
             asked = asked.plus(Forbidden(costing.allowed))
-            table = table.replace(np.inf, costing.solved.frame.unit)
+            table = table if siting else table.replace(np.inf, costing.solved.frame.unit)
     rules = None
-    if model.rules is not None or asked.rules:
-        sites = costing.sites if asked.rules or asked.names else None
+    if model.rules is not None or asked.rules or siting:
+        sites = costing.sites if asked.rules or asked.names or siting else None
         rules = asked.bound(asked.roster(sources.index, k, sites=sites), column)
     if not sources.given:
-        sources = replace(sources, features=_similar_columns(model, table, goals))
+        sources = replace(sources, features=_similar_columns(model, table, goals, siting))
     similar = [] if sources.features is None else list(sources.features.columns)
     check_columns(categorical := as_names(model.categorical), [*table.columns, *similar])
     names = "gamma", "metric", "encode", "similar_share", "n_jobs"
@@ -187,4 +215,8 @@ def read_training_data(
     request = sources.or_nobody().request(k, rules, model.theta, model.min_similar, **options)
     request = bind_goals(request, goals, model, sources, column, weights, costing)
     _point_out_idle(model, request, passed, costing)
+    if siting is not None:
+        request = replace(request, site_columns=partial(siting.columns, costing=costing))
+    if siting is not None:
+        request = replace(request, site_columns=partial(siting.columns, costing=costing))
     return TrainingData(given, costing, _objective(request, costing, weights), request)

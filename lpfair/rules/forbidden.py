@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import listing
+from .capacity import facilities_of
 from .primitives import OnlyClusters
 from .protocol import Lookup, Placement, Rule, Violation
 
@@ -27,18 +28,17 @@ class Forbidden(Rule):
         self.allowed = allowed
 
     def read(self, column: Lookup) -> None:
-        self.sites = np.array(self.roster.sites, object)
+        self.sites = np.array(self.roster.sites or self.roster.clusters, object)
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
-        assert placement.sites is not None
-        at = placement.sites[placement.labels]
+        at = facilities_of(self.roster, placement)[placement.labels]
         for v in np.flatnonzero(~self.allowed[np.arange(len(at)), at]):
             text = f"{self.roster.who(v)} may not be at site {self.sites[at[v]]}."
             yield Violation(text, placement.labels[v], [v])
 
     def primitives(self) -> Iterator[OnlyClusters]:
         for v in np.flatnonzero(~self.allowed.all(axis=1)).tolist():
-            yield OnlyClusters(v, np.flatnonzero(self.allowed[v]), True, v)
+            yield OnlyClusters(v, np.flatnonzero(self.allowed[v]), bool(self.roster.sites), v)
 
     def statement(self, about: Any) -> str:
         sites = listing(self.sites[self.allowed[about]], 6, plain=True)

@@ -11,6 +11,8 @@ from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 import numpy as np
 
 from ..errors import counted, listing
+from .capacity import facilities_of
+from .constraints import flatten
 from .primitives import JointQuota, Primitive
 from .protocol import Lookup, Placement, Rule, Violation
 from .wording import Wording
@@ -36,12 +38,11 @@ class OpenSites(Rule):
         self.groups, self.k, self.served = groups, k, tuple(served)
 
     def read(self, column: Lookup) -> None:
-        self.everywhere = np.arange(len(self.roster.sites or ()))
-        self.others = np.setdiff1d(self.everywhere, np.concatenate([*self.groups.values()]))
+        self.everywhere = np.arange(len(self.roster.sites or self.roster.clusters))
+        self.others = np.setdiff1d(self.everywhere, flatten([*self.groups.values()])[0])
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
-        assert placement.sites is not None
-        used = placement.sites[placement.count() > 0]
+        used = facilities_of(self.roster, placement)[placement.count() > 0]
         others = int(np.isin(used, self.others).sum())
         if self.k is not None and len(self.groups) + others > self.k:
             yield Violation(f"{self.statement(None)[:-1]}, and they hold {others:,}.")
@@ -50,21 +51,24 @@ class OpenSites(Rule):
                 yield Violation(f"site {site} is open and has a least load, but serves nobody.")
 
     def primitives(self) -> Iterator[JointQuota]:
+        by_site = bool(self.roster.sites)
         if self.k is not None:
-            yield JointQuota(self.others, 0, per_cluster=1, limit=self.k - len(self.groups))
+            yield JointQuota(self.others, 0, 1, self.k - len(self.groups), by_site)
         for site in self.served:
             elsewhere = np.setdiff1d(self.everywhere, self.groups[site])
-            yield JointQuota(elsewhere, limit=self.roster.n - 1, about=site)
+            yield JointQuota(elsewhere, limit=self.roster.n - 1, by_site=by_site, about=site)
 
     def statement(self, about: Hashable) -> str:
         if about is not None or self.k is None:
             return f"Site {about} is open, so it must have its least load."
+        if not self.groups:
+            return f"The sites may hold {counted(self.k, 'cluster')}."
         sites, left = listing(self.groups, 4, plain=True), self.k - len(self.groups)
         return f"With {sites} open, the other sites may hold {counted(left, 'cluster')}."
 
     def called(self, about: Hashable, cluster: int) -> str:
         if about is None:
-            return f"the number of {nouns.clusters} beside the open sites"
+            return f"the number of {nouns.clusters}{' beside the open sites' * bool(self.groups)}"
         return f"the least load of the open site {about}"
 
     def wording(self, primitive: Primitive) -> Wording:
@@ -74,6 +78,8 @@ class OpenSites(Rule):
 
     def outcome(self, found: Sequence[Violation]) -> str:
         sites = listing(self.groups, 4, plain=True)
+        if not self.groups:
+            return f"{'More' if found else 'No more'} than {self.k:,} are used."
         if found:
             return f"The {nouns.clusters} do not leave {sites} open."
         return f"{sites} {'is' if len(self.groups) == 1 else 'are'} among the sites used."

@@ -18,7 +18,7 @@ from ..errors import listing
 from .columns import blank
 from .primitives import OnlyClusters
 from .protocol import Lookup, Placement, Rule, Violation
-from .roster import cluster_codes
+from .roster import Roster, cluster_codes
 from ..runtime.arrays import Ints
 from ..tables.alignment import aligned, is_default
 from ..tables.dataframes import as_pandas, check_same_rows
@@ -47,8 +47,8 @@ class Pins(Rule):
                 f"pinned must be {{row: cluster}} or a series with gaps, got {pinned!r:.60}"
             )
 
-    def _series(self) -> pd.Series:
-        pinned, index = self.pinned, self.roster.index
+    def _series(self, index: pd.Index) -> pd.Series:
+        pinned = self.pinned
         if isinstance(pinned, Mapping):
             rows = pd.Index(list(pinned), tupleize_cols=False)
             return pd.Series(list(pinned.values()), rows, dtype=object)
@@ -61,11 +61,17 @@ class Pins(Rule):
             return aligned("pinned", pinned, index).set_axis(index)
         return pinned
 
-    def read(self, column: Lookup) -> None:
-        pinned, roster = self._series(), self.roster
+    def given(self, index: pd.Index) -> tuple[Ints, pd.Series]:
+        "The positions in `index` of the rows that are pinned, and where each is pinned."
+        pinned = self._series(index)
         given = pinned[stated := ~blank(pinned)]
-        in_order = pinned.index.equals(roster.index)
-        rows = np.flatnonzero(stated) if in_order else roster.positions("pinned", given.index)
+        if pinned.index.equals(index):
+            return np.flatnonzero(stated), given
+        return Roster(index, ()).positions("pinned", given.index), given
+
+    def read(self, column: Lookup) -> None:
+        roster = self.roster
+        rows, given = self.given(roster.index)
         codes = cluster_codes(given, roster.clusters)
         # A site may be called "1", which is not the number of a cluster.
         if set(given) <= set(roster.sites or ()) and not set(given) <= set(roster.clusters):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import counted
+from .capacity import facilities_of
 from .columns import Amounts, read_numbers
 from .primitives import JointQuota, Primitive
 from .protocol import Lookup, Placement, Rule, Violation
@@ -47,9 +48,8 @@ class SharedLimit(Rule):
         return f"a total {self.demand} of {amount:,.12g}"
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
-        assert placement.sites is not None and self.roster.sites is not None
-        at, amounts = placement.sites[placement.labels], self.amounts
-        sums, sizes = np.zeros((2, len(self.roster.sites)), np.int64)
+        at, amounts = facilities_of(self.roster, placement)[placement.labels], self.amounts
+        sums, sizes = np.zeros((2, len(self.roster.sites or self.roster.clusters)), np.int64)
         np.add.at(sums, at, amounts.whole)
         np.add.at(sizes, at, 1)
         for name, places in self.groups.items():
@@ -63,7 +63,8 @@ class SharedLimit(Rule):
         amounts = self.amounts
         weights = 1 if self.demand is None else np.maximum(amounts.whole - amounts.slack, 0)
         for name, places in self.groups.items():
-            yield JointQuota(places, weights, limit=amounts.steps(self.limits[name], 1), about=name)
+            limit = amounts.steps(self.limits[name], 1)
+            yield JointQuota(places, weights, 0, limit, bool(self.roster.sites), name)
 
     def statement(self, about: Hashable) -> str:
         return f"{about} ({self.heading}) takes at most {self._load(self.limits[about])} in all."
@@ -105,8 +106,7 @@ class Teams(Rule):
         pass
 
     def violations(self, placement: Placement) -> Iterator[Violation]:
-        assert placement.sites is not None
-        used = placement.sites[placement.count() > 0]
+        used = facilities_of(self.roster, placement)[placement.count() > 0]
         for site, places in self.groups.items():
             if (count := int(np.isin(used, places).sum())) > self.limits[site]:
                 teams = counted(count, "cluster")
@@ -114,7 +114,7 @@ class Teams(Rule):
 
     def primitives(self) -> Iterator[JointQuota]:
         for site, places in self.groups.items():
-            yield JointQuota(places, 0, per_cluster=1, limit=self.limits[site], about=site)
+            yield JointQuota(places, 0, 1, self.limits[site], bool(self.roster.sites), site)
 
     def statement(self, about: Hashable) -> str:
         return f"Site {about} takes at most {counted(self.limits[about], 'cluster')}."
