@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from lpfair.errors import InfeasibleError as InfeasibleError
     from lpfair.errors import LpfairWarning as LpfairWarning
     from lpfair.estimator import FairClustering as FairClustering
+    from lpfair.fitting.named import named_graph as named_graph
+    from lpfair.fitting.sites import Sites as Sites
     from lpfair.ifc.report import Report as Report
     from lpfair.page import html_report as html_report
     from lpfair.repairing import repair as repair
@@ -35,10 +37,12 @@ _HOMES = {
     "LpfairWarning": "errors",
     "Report": "ifc.report",
     "Rules": "rules.rules",
+    "Sites": "fitting.sites",
     "audit": "auditing",
     "board": "boards",
     "html_report": "page",
     "lower_bound": "bounding",
+    "named_graph": "fitting.named",
     "repair": "repairing",
     "schedule": "scheduling",
     "tradeoff": "tradeoffs",

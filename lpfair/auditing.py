@@ -82,7 +82,8 @@ def audit(
         The goals to score, in the report's `goals`. With `X` the default is "distance".
     cluster_on, similar_on, scale, p, facilities, sample_weight
         As in `FairClustering` and its `fit`. Labels that are names of facilities put the clusters
-        at those; otherwise each is at its best.
+        at those; otherwise each is at its best. With `Sites` they must be such names, and the
+        default goals are those of the sites.
 
     Returns
     -------

@@ -6,6 +6,7 @@
 __all__ = ['MOST_ROW_CLUSTER_PAIRS', 'MOST_CELLS', 'mend', 'repair']
 
 # %% ../nbs/30_repairing.ipynb #7c5e13bd
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,6 +17,7 @@ from .errors import InfeasibleError, check_effort, listing, read_seed, warn
 from .fitting.labelled_data import Measured, read_labels
 from .fitting.request import Request
 from .fitting.row_costs import Costing
+from .fitting.sites import Sites
 from .fitting.verification import cluster_numbers, meet, verify
 from .goals.primitives import Cost
 from .ifc.centreless import FixedCosts
@@ -60,6 +62,8 @@ def _clusters(labels: pd.Series, rules: Rulebook | None, k: int) -> tuple[Ints, 
 def _as_labels(codes: Ints, names: pd.Index, like: pd.Series) -> pd.Series:
     "The `names` of these `codes`, with the index, the name and if possible the type of `like`."
     series, dtype = pd.Series(names.take(codes), like.index, name=like.name), like.dtype
+    if (codes < 0).any():  # in a closest placement, rows for which no site has room
+        return series.astype(object).mask(codes < 0)
     if isinstance(dtype, pd.CategoricalDtype):
         added = [name for name in series.unique() if name not in dtype.categories]
         return series.astype(like.cat.add_categories(added).dtype)
@@ -152,7 +156,7 @@ def repair(
     similarity_graph: Any = None,
     gamma: float | str = 0.2,
     theta: float = 0.5,
-    n_clusters: int | None = None,
+    n_clusters: int | str | None = None,
     min_similar: Any = None,
     metric: str = "euclidean",
     encode: bool = True,
@@ -181,6 +185,7 @@ def repair(
         and does not count as moved.
     similarity_features, similarity_graph, n_clusters
         As in `audit`. If a cluster is emptied, audit the result with the original `n_clusters`.
+        With "auto", numbered clusters are added if the greatest size leaves too few places.
     gamma, theta, min_similar, metric, encode, categorical, similar_share
         As in `FairClustering`.
     max_time, n_jobs, random_state, n_init
@@ -206,7 +211,8 @@ def repair(
     Raises
     ------
     InfeasibleError
-        If no such labels were found. Its `closest` has the form of the result.
+        If no such labels were found. Its `closest` has the form of the result, with no label for
+        a row that no site has room for.
 
     Examples
     --------
@@ -236,6 +242,9 @@ def repair(
     )
 
     def as_given(mended: pd.Series) -> Any:
+        if isinstance(facilities, Sites) and pd.Series(labels).infer_objects().dtype.kind in "iuf":
+            with suppress(ValueError):  # sites that go by numbers
+                mended = pd.to_numeric(mended)
         if isinstance(labels, pd.Series | dict):
             return mended.set_axis(labels.index) if isinstance(labels, pd.Series) else mended
         whole = series.dtype.kind == "f" and series.hasnans and not (mended % 1).any()
@@ -249,7 +258,8 @@ def repair(
         )
     except InfeasibleError as error:
         raise error.with_closest(as_given) from None
-    if len(gone := series[series.notna() & ~series.isin(mended)].unique()):
+    gone = series[series.notna() & ~series.isin(mended)].unique()
+    if len(gone) and not isinstance(facilities, Sites):
         warn(
             f"The repair emptied {nouns.cluster} {listing(gone)}; to check it, audit with "
             f"{setting('n_clusters', request.k)}"

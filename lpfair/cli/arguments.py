@@ -22,7 +22,6 @@ _BY_COLUMNS = ("--gamma", "--similar-share", "--metric")
 _BY_CHOICE = ("--graph", "--named")
 _NEEDS = {
     **dict.fromkeys((*_BY_CHOICE, "--together", "--apart", "--absent", "--lists"), ("--id",)),
-    "--corrections": (*_BY_CHOICE, "--together", "--apart", "--choices"),
     "--demand": ("--sites",),
     "--choices": ("--sites", "--names"),
     "--into": ("--output", "--board"),
@@ -80,7 +79,8 @@ def _mismatches(args: Namespace) -> Iterator[str]:
 def inputs(args: Namespace) -> list[str]:
     "The files that a command reads."
     rules = [value for flag, value in args.stated if flag == "--rules"]
-    return [*filter(None, [args.file, args.graph, args.sites]), *rules, *args.corrections]
+    tables = args.file, args.roster, args.graph, args.sites, args.costs_file
+    return [*filter(None, tables), *rules, *args.corrections]
 
 
 def outputs(args: Namespace) -> list[str]:
@@ -94,7 +94,8 @@ def outputs(args: Namespace) -> list[str]:
 
 def _conflicts(args: Namespace) -> Iterator[str]:
     sourced = bool(given(args, "--on", "--similar", *_BY_CHOICE))
-    uncentred = args.command == "cluster" and not args.on and (sourced or args.ruled)
+    asks = bool(args.ruled or args.goal or args.rounds or not args.default_k)
+    uncentred = not args.on and (sourced or asks) and not (args.command == "repair" and args.sites)
     preferred = given(args, *PREFERENCE_FLAGS)
     problems = {
         "--similar-share is for --gamma auto": args.similar_share is not None
@@ -112,7 +113,16 @@ def _conflicts(args: Namespace) -> Iterator[str]:
         "-o needs a file name": args.output == "",
         "--into needs a column": args.into is not None and not args.into.strip(),
         "--weight needs --on, --choices, --costs or --scores": args.weight
-        and not given(args, "--on", "--sites", *PREFERENCE_FLAGS),
+        and not given(args, "--on", "--sites", "--goal", *PREFERENCE_FLAGS),
+        "--corrections needs --graph or --named or --together or --apart or --choices, or a "
+        "roster": args.corrections
+        and not (args.roster or given(args, *_BY_CHOICE, "--together", "--apart", "--choices")),
+        "A roster needs --id, by which its rows are matched": args.roster and not args.id,
+        "A roster needs a header in FILE": args.roster and args.header_row == 0,
+        f"The file in {''.join(preferred[:1])} needs --id, by which its rows are "
+        "matched": args.costs_file and not args.id,
+        "--closest is for one placement. If no round can keep the rules, make one of them a "
+        "--wish, or leave out --rounds": args.closest and args.rounds,
         f"{''.join(preferred[:1])} takes the place of --on; give only one, or say how they "
         'combine, as in --goal "choices + distance"': preferred and args.on and not args.goal,
         "--sites and --graph need a file name": "" in (args.sites, args.graph),
@@ -126,13 +136,14 @@ def _conflicts(args: Namespace) -> Iterator[str]:
         and args.min_size > args.max_size,
         "--method lp is the paper's, and takes no rules": args.method == "lp" and args.ruled,
         "--method lp, --scale and --p need --on": uncentred
-        and (args.method == "lp" or args.scale != "minmax" or (args.p != 2 and not args.choices)),
+        and (args.method == "lp" or args.scale != "minmax" or (args.p != 2 and not preferred)),
         "--scale km needs two --on columns: latitude and longitude": len(args.on) not in (0, 2)
         and args.scale == "km",
-        "--choices needs the sites' own names": args.choices and is_pattern(args.names),
+        f"{''.join(preferred[:1])} needs the sites' own names": preferred
+        and is_pattern(args.names),
         f"{args.command} needs --similar or --graph, or --named, or a rule": args.labels is not None
-        and not (sourced or args.ruled),
-        "--theta and --min-similar need --similar, --named or --graph": args.ruled
+        and not (sourced or args.ruled or args.goal),
+        "--theta and --min-similar need --similar, --named or --graph": asks
         and not sourced
         and (args.theta or args.min_similar),
     }
@@ -155,12 +166,21 @@ def unused(args: Namespace) -> Iterator[str]:
     asks_nothing = 0 in (args.theta, args.min_similar)
     idle = {
         "--no-escape has no effect without -o to a CSV file": args.no_escape and not as_text,
-        "--max-time has no effect on --method lp": args.method == "lp" and "--max-time" in typed,
         "--cap-required has no effect with --min-similar 0": args.cap_required and asks_nothing,
     }
     yield from (message for message, found in idle.items() if found)
 
 # %% ../../nbs/cli/32_arguments.ipynb #851d5a18
+_IMPLY_K = ("--size", "--sites", "--costs", "--scores", *TEXT_FLAGS)
+
+
+def _table_file(names: Sequence[str]) -> str | None:
+    "The file that the `names` after --costs or --scores spell, if they are not columns."
+    path = ",".join(names)
+    is_table = re.fullmatch(r"(?i)[^,]*\.(csv|tsv|txt|xlsx|xlsm|xls|ods|parquet)", path)
+    return path if is_table or os.path.isfile(path) else None
+
+
 def _refuse_extra(parser: ArgumentParser, word: str) -> None:
     if word.startswith("-"):
         flags = re.findall(r"--[a-z-]+", parser.format_help())
@@ -177,6 +197,10 @@ def parse(argv: Sequence[str]) -> Namespace:
     known = parsers()
     args, extra = known["lpfair"].parse_known_args(argv or ["--help"])
     parser = known[args.command or "lpfair"]
+    if "file" in args and args.roster is None and extra and os.path.isfile(extra[0]):
+        args.roster = extra.pop(0)  # after a flag
+    elif "file" in args and args.roster and argv[argv.index(args.roster) - 1] != args.file:
+        extra = extra if os.path.isfile(args.roster) else [args.roster]
     if extra:
         _refuse_extra(parser, extra[0])
     if args.command is None:
@@ -184,9 +208,11 @@ def parse(argv: Sequence[str]) -> Namespace:
     if args.command == "reproduce" and not set(args.only) <= set(EXPERIMENTS):
         parser.error(f"--only takes {', '.join(map(repr, EXPERIMENTS))}")
     if "file" in args:
-        is_open = args.command != "cluster" or given(args, "--size", "--sites", *TEXT_FLAGS)
+        is_open = args.command != "cluster" or given(args, *_IMPLY_K)
         listed = len((None if is_pattern(args.names) else args.names) or args.sizes or [])
+        args.default_k = not (args.clusters or listed)
         args.clusters = args.clusters or listed or (None if is_open else DEFAULT_K)
+        args.costs_file = _table_file(args.costs or args.scores)
         args.ruled = bool(given(args, *RULE_FLAGS))
         for problem in (*_mismatches(args), *_conflicts(args)):
             parser.error(problem)

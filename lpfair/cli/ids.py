@@ -6,7 +6,6 @@
 __all__ = ['id_columns', 'read_roster', 'read_pairs', 'among']
 
 # %% ../../nbs/cli/36_ids.ipynb #1a2475fa
-import shlex
 from argparse import Namespace
 from collections.abc import Sequence
 from typing import Any
@@ -17,13 +16,14 @@ import pandas as pd
 from .values import name_list
 from ..errors import counted, listing, warn
 from ..io.corrections import Corrections
-from ..io.edges import are_group_codes, pair_graph, read_edges, read_names
+from ..io.edges import are_group_codes, named_pairs, pair_graph, read_edges
 from ..io.formats import open_grid
 from ..io.grids import Grid, fold
 from ..io.names import Directory, join_ids, loose, read_ids
 from ..io.own_files import ABSENT, NOT_DATA
 from ..io.sheets import Sheet
 from ..runtime.arrays import Ints
+from ..wording import quoted
 
 # %% ../../nbs/cli/36_ids.ipynb #72c7cc3d
 def id_columns(values: Sequence[str], grid: Grid | None = None) -> list[str]:
@@ -65,22 +65,13 @@ def read_roster(args: Namespace, sheet: Sheet, columns: Sequence[str]) -> tuple[
 _FOR_CODES = {"named": "keep-together", "together": "keep-together", "apart": "split-up"}
 
 
-def _pairs(
-    flag: str, cells: pd.Series, directory: Directory, fixes: Corrections, file: str
-) -> Ints:
-    "The positions of who names and of whom, as the two lines of an array."
+def _point_out_codes(flag: str, cells: pd.Series, directory: Directory) -> None:
     if are_group_codes(cells, directory):
-        rule = shlex.quote(f"{_FOR_CODES[flag]} {cells.name}")
+        rule = quoted(f"{_FOR_CODES[flag]} {cells.name}")
         warn(
             f"Column {cells.name!r} looks like group codes, but --{flag} reads each cell as the "
             f"ids of other rows. For rows that share a code, use --rule {rule}"
         )
-    doubts = sum(map(len, fixes.unknown.values()))
-    named = read_names(cells, directory, fixes, file, directory.ids)
-    found = [(who, whom) for who, rows in enumerate(named) for whom in rows]
-    if not found and doubts == sum(map(len, fixes.unknown.values())):
-        warn(f"Column {cells.name!r} names nobody, so it adds nothing to --{flag}")
-    return np.array(found, np.int64).reshape(-1, 2).T
 
 
 def read_pairs(
@@ -90,8 +81,9 @@ def read_pairs(
     graphs, size = {}, len(directory.ids)
     for flag in _FOR_CODES:
         if columns := [sheet.column(name) for name in getattr(args, flag)]:
-            pairs = np.hstack([_pairs(flag, c, directory, fixes, sheet.grid.name) for c in columns])
-            pairs = pairs[:, directory.others(*pairs)]
+            for cells in columns:
+                _point_out_codes(flag, cells, directory)
+            pairs = named_pairs(columns, directory, fixes, sheet.grid.name)
             graphs[flag] = pair_graph(pairs, size, args.mutual and flag == "named")
     if args.graph:
         grid = open_grid(args.graph, args.graph_columns, encoding=args.encoding, prefer_utf8=True)

@@ -80,6 +80,13 @@ def _table_command(
     group = parser.add_argument_group(f"what to {name}")
     add = group.add_argument
     add("file", metavar="FILE", help="CSV, xlsx, xls, ods or Parquet (needs pyarrow); - for stdin")
+    add(
+        "roster",
+        nargs="?",
+        metavar="ROSTER",
+        help="a second table with the --id column. Those whom FILE lacks are added from it, as "
+        "are its other columns",
+    )
     if name == "cluster":
         add_list(group, "--on", "the columns to cluster on: numbers, dates or categories")
     else:
@@ -116,7 +123,8 @@ def _cluster(commands: Any) -> None:
         [
             "--on A,B [--similar C,D] [-k K] [-o OUT]",
             "--id COLUMN --named A,B [-k K] [-o OUT]",
-            "--sites FILE (--on A,B | --choices A,B) [-o OUT]",
+            "[ROSTER] --sites FILE (--on A,B | --choices A,B | --costs FILE)",
+            "--id COLUMN --size N (--rounds N | --goal TEXT)",
         ],
         "the most clusters to make (default: as --names, --sizes, --size or --sites imply, else 5)",
         help="make clusters, classes or teams in which every row is fair",

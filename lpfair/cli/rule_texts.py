@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..io.charsets import to_utf8
 from ..io.files import read_bytes
 from ..io.grids import tidy
-from ..rules import Capacity, Even, Total, Wish, parse_rules
+from ..rules import Capacity, Common, Even, Total, Wish, parse_rules
 from ..rules.columns import ColumnRule
 from ..rules.protocol import Rule
 
@@ -32,6 +32,23 @@ class Stated(NamedTuple):
         "The column that the rule names, if any."
         column = self.rule.column if isinstance(self.rule, ColumnRule) else None
         return None if column is None else str(column)
+
+    @property
+    def columns(self) -> list[str]:
+        "All the columns that it names."
+        more = self.rule.more if isinstance(self.rule, Common) else ()
+        return [*filter(None, [self.column]), *(str(rule.column) for rule in more)]
+
+    def check_limits(self, decimal_mark: str | None) -> None:
+        "Refuse a limit such as 1.200, if the table's `decimal_mark` makes that 1200."
+        limits = re.findall(r"(?:[<>=]=|[≤≥]) ?([-+]?[1-9]\d{0,2}\.\d{3})(?!\w)", self.text)
+        if limits and decimal_mark == ",":
+            raise self.refusal(
+                f"the table has decimal commas, so {limits[0]} may be {float(limits[0]):g} or "
+                f"{limits[0].replace('.', '')}. Type whichever is meant"
+                + f", the first as {limits[0]}0"
+                * (limits[0][-1] != "0")
+            )
 
     @property
     def sums(self) -> bool:

@@ -28,7 +28,7 @@ def fewest_that_work(attempt: Callable[[int], T], low: int, most: int, clock: Cl
     "What `attempt` gives for the least count above `low`, and up to `most`, that it can meet."
     first, high = low, min(most, low + max(low, SPARE_CLUSTERS)) + 1
     found, unproven = None, 0
-    while low + 1 < high and unproven < MOST_UNPROVEN and not clock.expired:
+    while low + 1 < high and unproven < MOST_UNPROVEN and not clock.past():
         k = min(low + max(low - first, 1), high - 1) if found is None else (low + high) // 2
         try:
             with collected_warnings():

@@ -173,12 +173,14 @@ def _among_sites(
 ) -> Siting:
     """The sites that `labels` may use. With `k`, they are those that are used or open.
 
-    But a repair may open others, if those are fewer than `k` and sizes need not be equal."""
+    But a repair may open others if those are fewer than `k`, and an audit counts any other
+    against the open ones. Neither does where all the clusters must be of equal size."""
     if k is None or k >= len(siting.labels):
         return siting
     kept = siting.within(labels)
     equal = any(isinstance(rule, Sizes) and rule.equal for rule, _ in asked.rules)
-    if not len(kept.labels) or (repairing and len(kept.labels) < k and not equal):
+    takes_others = len(kept.labels) < k if repairing else siting.open.any()
+    if not len(kept.labels) or (takes_others and not equal):
         return siting
     pins = [rule.given(labels.index)[1] for rule, _ in asked.rules if isinstance(rule, Pins)]
     return siting.within(pd.concat([labels, *pins]))

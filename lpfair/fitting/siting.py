@@ -255,8 +255,8 @@ class Siting:
                 )
             else:
                 raise ValueError(
-                    f"labels has {listing([label])}, which is no site{directory.hint(tidy(label))}. "
-                    "Those of a model are in report_.rows['site']"
+                    f"labels has {listing([label])}, which is no site{directory.hint(tidy(label))}"
+                    ". Those of a model are in report_.rows['site']"
                 )
         return labels.astype(object).map(spelt).astype(object)
 

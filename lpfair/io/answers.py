@@ -7,7 +7,6 @@ __all__ = ['SEPARATORS', 'DEGREES', 'OPPOSITES', 'SCALES', 'read_ordered', 'read
 
 # %% ../../nbs/io/70_answers.ipynb #194801f2
 import re
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
@@ -17,6 +16,7 @@ from ..errors import listing, warn
 from .columns import are_classes
 from .grids import fold, text, tidy
 from .sheets import name_rows
+from ..wording import quoted
 
 # %% ../../nbs/io/70_answers.ipynb #9eb19611
 def read_ordered(cells: pd.Series, steps: Sequence[str]) -> pd.Series:
@@ -140,10 +140,10 @@ def suggest_flags(cells: pd.Series, typed: pd.Series, in_order: bool = True) -> 
     if example := (listing_cell if is_words else _as_codes)(values):
         warn(
             f"Column {name!r} seems to list several answers, as in {example[:60]!r}, but each cell "
-            f"is read as one value. To read them as sets, use --multiple {shlex.quote(_item(name))}"
+            f"is read as one value. To read them as sets, use --multiple {quoted(_item(name))}"
         )
     elif is_words and in_order and (steps := _as_scale(typed.cat.categories[:100].tolist())):
-        flag = shlex.quote(f"{name}={','.join(map(_item, steps))}")
+        flag = quoted(f"{name}={','.join(map(_item, steps))}")
         warn(
             f"Column {name!r} looks like a scale, but its steps are read as equally far from one "
             f"another. To put them in order, use --ordered {flag}, with any step that nobody chose"

@@ -8,7 +8,6 @@ __all__ = ['CLOCK', 'CLASS', 'Spelling', 'present', 'read_categories', 'read_lab
 
 # %% ../../nbs/io/65_columns.ipynb #3e7fce5e
 import re
-import shlex
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
@@ -24,6 +23,7 @@ from .grids import MISSING, bare, fold, text, tidy
 from .numerals import Marks, is_number, plain_numbers, read_numbers, reading
 from .sheets import name_rows
 from ..runtime.arrays import Floats
+from ..wording import quoted
 
 # %% ../../nbs/io/65_columns.ipynb #e731d0f7
 @dataclass(frozen=True)
@@ -113,10 +113,10 @@ def _refuse_strays(strays: pd.Series, kind: str, spelling: Spelling) -> None:
     flag = "--decimal" if kind == "number" and spelling.marks.given and is_number(word) else ""
     flag = "--date-order" if kind == "date" and DATE.fullmatch(word) else flag
     ways = [f"--skip-rows {row}"] * (len(strays) == 1)
-    ways += [f"--also-missing={shlex.quote(word[:60])}"] * (strays.nunique() <= 3)
+    ways += [f"--also-missing={quoted(word[:60])}"] * (strays.nunique() <= 3)
     listed = kind == "number" and re.fullmatch(r"\d+(?: ?[,;|] ?\d+)+;?", word)
-    ways += [f"--multiple {shlex.quote(str(strays.name))}"] * bool(listed)
-    ways += [f"--categorical {shlex.quote(str(strays.name))}"]
+    ways += [f"--multiple {quoted(str(strays.name))}"] * bool(listed)
+    ways += [f"--categorical {quoted(str(strays.name))}"]
     raise ValueError(
         f"Column {strays.name!r} holds {kind}s, but {word[:60]!r} in row {row} is not one{more}. "
         f"Correct the cell{f' or {flag}' * bool(flag)}, or use {' or '.join(ways)}"

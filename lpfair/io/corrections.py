@@ -9,9 +9,9 @@ __all__ = ['HEADER', 'MOST_LINES', 'Place', 'Corrections']
 import os
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import counted, listing, warn
 from .files import check_writable, whole_file
@@ -20,6 +20,7 @@ from .grids import Row, fold, tidy
 from .names import Directory, Named, loose
 from .output import write_rows
 from .sheets import name_rows, read_sheet
+from ..wording import setting
 
 # %% ../../nbs/io/92_corrections.ipynb #da37288b
 HEADER = ("typed", "meant", "typed by", "where", "could be")
@@ -48,7 +49,7 @@ def _read(path: str) -> Iterator[tuple[tuple[str, str], _Line]]:
     if not has >= set(HEADER[:2]):
         raise ValueError(
             f"{path} has no columns 'typed' and 'meant', so it is not a file of corrections. To "
-            "have one written, give --corrections the name of a file that does not exist"
+            f"have one written, give {setting('corrections')} the name of a file that does not exist"
         )
     names = [name for name in HEADER[:3] if name in has]
     sheet = read_sheet(grid, names, skip=[])
@@ -89,6 +90,19 @@ class Corrections:
                     f"Row {first.row} of {first.file} and row {line.row} of {line.file} correct "
                     f"{key[0]!r} in two ways. Delete one, or say in 'typed by' whose each is"
                 )
+
+    @classmethod
+    def of(cls, given: Any) -> "Corrections":
+        "The corrections in a path, in several, or in a mapping from what was typed."
+        if not isinstance(given, Mapping):
+            paths = [given] if isinstance(given, str | os.PathLike) else given or []
+            return cls([os.fspath(path) for path in paths])
+        found = cls()
+        for row, (typed, meant) in enumerate(given.items(), 1):
+            names = meant if isinstance(meant, list | tuple) else [meant] * (meant is not None)
+            line = _Line("; ".join(map(tidy, names)) or "nobody", "the corrections", row)
+            found.lines[loose(typed), ""] = line
+        return found
 
     def _meant(self, directory: Directory, name: str, place: Place) -> tuple[int, ...]:
         keys = [key for by in (loose(place.by), "") if (key := (loose(name), by)) in self.lines]
@@ -132,13 +146,12 @@ class Corrections:
             return self._write(self.absent[0])
         if self.present:
             new = any(loose(name) not in self._undecided for name, _ in self.unknown)
-            more = (
-                ". Some have no line there: add one, or give a second --corrections NEW.csv" * new
-            )
+            second = setting("corrections", "NEW.csv")
+            more = f". Some have no line there: add one, or give a second {second}" * new
             return f"For each, type the id, or nobody, under 'meant' in {self.present[-1]}{more}"
         return (
-            "Correct or empty those cells, or add --corrections names.csv to have them all "
-            "written there with our suggestions"
+            f"Correct or empty those cells, or add {setting('corrections', 'names.csv')} to have "
+            "them all written there with our suggestions"
         )
 
     def settle(self) -> None:

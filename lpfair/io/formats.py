@@ -7,7 +7,9 @@ __all__ = ['UNREAD', 'open_grid']
 
 # %% ../../nbs/io/41_formats.ipynb #17069801
 import re
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE, BOM_UTF32_BE
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ..errors import warn
 from .charsets import is_utf8, to_utf8
@@ -60,9 +62,10 @@ def open_grid(
         raise ValueError(
             f"{name} is not a table: lpfair reads CSV, TSV, xlsx, xls, ods and Parquet"
         )
+    marked = data.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE, BOM_UTF32_BE))
     data = to_utf8(data, name, None if prefer_utf8 and is_utf8(data) else encoding, names)
     if re.match(rb"(?i)\s*<(?:\?xml|!doctype|html|table|meta)\b", data):
         raise ValueError(
             f"{name} is a web page or XML; open it in a spreadsheet, and save it as xlsx"
         )
-    return text_grid(data, name, names, delimiter)
+    return replace(text_grid(data, name, names, delimiter), marked=marked)

@@ -212,6 +212,12 @@ class Sheet:
         cells = self.cells[self.names[name]][places].astype(object)
         return pd.Series(cells, index, dtype=object, name=self.names[name])
 
+    def block(self, names: Sequence[str], rows: Any) -> pd.DataFrame:
+        "The cells of the numbered `rows` in several columns, whose `names` are the file's own."
+        places = np.searchsorted(self.numbers, rows)
+        cells = np.column_stack([self.cells[name][places].astype(object) for name in names])
+        return pd.DataFrame(cells, pd.Index(rows, name="row"), list(names), dtype=object)
+
     def without(self, rows: Collection[int], reason: str) -> "Sheet":
         "The sheet with the numbered `rows` left out, for this `reason`."
         data = self.data & ~np.isin(self.numbers, list(rows))
