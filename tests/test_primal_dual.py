@@ -11,6 +11,7 @@ from lpfair import FairClustering
 from lpfair.ifc.problem import IFA
 from lpfair.ifc.relation import FeatureRelation, GraphRelation
 from lpfair.paper import lp, primal_dual
+from lpfair.paper.crossover import crossover, split_rows
 from lpfair.paper.lp import solve_lp
 from lpfair.paper.primal_dual import brackets
 from lpfair.runtime.clock import Clock
@@ -101,3 +102,14 @@ def test_the_clock_is_read_at_every_step(monkeypatch):
     clock, step = Clock(), primal_dual.step
     monkeypatch.setattr(primal_dual, "step", lambda *a: setattr(clock, "stopped", True) or step(*a))
     assert [found.steps for found in brackets(drawn(0)[0], clock)] == [0, 1]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_crossover_keeps_the_shares_feasible_and_splits_no_more_rows(seed):
+    ifa, similar = drawn(seed)
+    *_, found = brackets(ifa, Clock())
+    x, value, bound, *_ = crossover(ifa, found, Clock())
+    assert (x >= 0).all() and np.allclose(x.sum(axis=1), 1)
+    assert (similar @ x >= ifa.required[:, None] * (x - 1e-5)).all()
+    assert bound <= value == pytest.approx((ifa.costs * x).sum()) and value <= 1.001 * bound
+    assert len(split_rows(x)) <= len(split_rows(found.shares))

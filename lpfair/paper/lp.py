@@ -20,6 +20,7 @@ from scipy import sparse
 from ..errors import check_number, listing
 from ..ifc.problem import IFA
 from ..ifc.relation import Relation
+from .crossover import crossover
 from .fairness_matrix import count_runs
 from .primal_dual import GAP, Bracket, brackets
 from ..runtime.arrays import Floats, Ints
@@ -116,9 +117,9 @@ class Relaxation:
     shares: Floats  # n × centres; each row sums to 1
     value: float  # what the shares cost
     seconds: float  # spent inside the solver
-    bound: float  # no fair assignment to these centres costs less
-    gap: float  # 1 - bound / value
-    violation: float  # the most by which the shares miss a constraint, as a fraction of its m_v
+    bound: float = 0.0  # no fair assignment to these centres costs less
+    gap: float = 1.0  # 1 - bound / value
+    violation: float = 0.0  # the most by which a constraint is missed, as a fraction of its m_v
 
     @property
     def optimal(self) -> bool:
@@ -147,5 +148,5 @@ def solve_lp(
             if progress is not None:
                 closed = math.log(max(found.gap, GAP), GAP)
                 progress.stage(f"solving the linear program: gap {found.gap:.2%}", 20 + 65 * closed)
-        seconds = clock.elapsed
+        found, seconds = crossover(ifa, found, clock), clock.elapsed
     return Relaxation(found.shares, found.value, seconds, found.bound, found.gap, found.violation)

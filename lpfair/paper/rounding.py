@@ -8,7 +8,8 @@ __all__ = ['LP_SHARE', 'MOST_TRIALS', 'draw', 'Rounded', 'best_trial', 'lp_assig
 # %% ../../nbs/paper/25_rounding.ipynb #94eab465
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -26,12 +27,16 @@ def draw(shares: Floats, rng: np.random.Generator) -> Ints:
     return np.asarray((reach <= rng.random((len(shares), 1)) * reach[:, -1:]).sum(axis=1))
 
 # %% ../../nbs/paper/25_rounding.ipynb #3024422e
-class Rounded(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Rounded:
     "The trial that was kept, the relaxation that it was drawn from, and how many were drawn."
 
     labels: Ints
     relaxation: Relaxation
-    n_trials: int
+    n_trials: int = 1
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.labels, self.relaxation))
 
 
 LP_SHARE = 0.9  # of the time that is left
