@@ -16,6 +16,8 @@ def _cases() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
         data = datasets.load(name).sample(200, 0)
         for theta in (0.5, 1.0):
             yield name, data.X, data.Z, {"theta": theta, "encode": False}
+    for data in map(datasets.load, datasets.NAMES):
+        yield data.name, data.X, data.Z, {"theta": 0.5, "encode": False}
     for shape in ("normal", "blobs"):
         X, Z = table(shape, 2000, 2, 2)
         for theta in (0.5, 1.0):

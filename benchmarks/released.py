@@ -11,7 +11,7 @@ from typing import Any
 
 from timing import HERE
 
-RELEASE = "950f164"
+RELEASE = "5d90d59"
 
 
 @cache

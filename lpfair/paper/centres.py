@@ -19,7 +19,7 @@ from ..ifc.vanilla import vanilla
 from .crossover import split_rows
 from .lp import Relaxation, check_solvable
 from .primal_dual import GAP, VIOLATION
-from .rounding import lp_assign, trial_count
+from .rounding import lp_trials, trial_count
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
 from ..wording import setting
@@ -100,8 +100,8 @@ def lp_fair(
 
     centres = vanilla_centres(problem, seed, clusterer, free)
     ifa = problem.assignment(centres)
-    kept = lp_assign(ifa, trials, keep, seed, clock, progress)
-    labels, relaxation, trials = kept.labels, kept.relaxation, kept.n_trials
+    kept = list(lp_trials(ifa, trials, keep, seed, clock or Clock(), progress or Progress(False)))
+    (labels, relaxation), trials = kept[-1], len(kept)
 
     n_unfair = len(ifa.unfair(labels))
     note = f"This is the paper's method: the {keep} of {trials:,} rounding{'s' * (trials > 1)}"

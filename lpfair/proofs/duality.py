@@ -16,8 +16,17 @@ from ..ifc.answers import constraints_of
 from ..ifc.problem import IFA, IFC
 from ..paper.fairness_matrix import FairnessMatrix
 from ..paper.primal_dual import brackets, epochs
-from ..rules.constraints import Constraints, quota_weights
-from ..rules.primitives import JointQuota, OnlyClusters, Quota
+from ..rules.constraints import Constraints
+from ..rules.matrices import quota_weights
+from lpfair.rules.primitives import (
+    DifferentClusters,
+    JointQuota,
+    OnlyClusters,
+    Quota,
+    SameCluster,
+    SharedOptions,
+    unknown,
+)
 from ..runtime.arrays import Floats
 from ..runtime.clock import Clock
 
@@ -28,10 +37,20 @@ ROUNDOFF = 1e-12  # of the terms of a bound, which floating point may have added
 
 def _quotas(rules: Constraints) -> list[Quota]:
     "The rules that are linear in one cluster at a time, as plain quotas."
-    quotas = [quota for quota in rules.of(Quota) if not quota.or_none]
-    quotas += [Quota(rows, limit=1) for rows in rules.apart]
-    rings = (np.c_[rows, np.roll(rows, 1)] for rows in rules.together)
-    return quotas + [Quota(pair, np.array([1, -1])) for ring in rings for pair in ring]
+    quotas = []
+    for primitive in rules.primitives:
+        match primitive:
+            case Quota(or_none=False):
+                quotas.append(primitive)
+            case DifferentClusters(rows):
+                quotas.append(Quota(rows, limit=1))
+            case SameCluster(rows):
+                quotas += [Quota(pair, np.array([1, -1])) for pair in np.c_[rows, np.roll(rows, 1)]]
+            case Quota() | SharedOptions() | OnlyClusters() | JointQuota():
+                pass  # left out, or dealt with below
+            case _:
+                raise unknown(primitive)
+    return quotas
 
 
 class RuledMatrix:

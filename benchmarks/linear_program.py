@@ -1,0 +1,117 @@
+"""The paper's LP without its matrix: beside cvxpy, beside the last release, and as rows grow."""
+
+import itertools
+import json
+import sys
+import tracemalloc
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from generated import peak_megabytes, table
+from released import python
+from timing import oracle, timed
+
+from lpfair import FairClustering, LpfairWarning, datasets
+from lpfair.datasets import Dataset
+from lpfair.experiments.protocol import Trial
+from lpfair.ifc.problem import IFA
+from lpfair.ifc.relation import GraphRelation
+from lpfair.paper import lp
+from lpfair.runtime.clock import Clock
+from lpfair.runtime.highs import run_highs
+
+GAMMA, THETA, K = 0.9, 0.5, 5
+
+
+def _posed(data: Dataset, gamma: float = GAMMA, theta: float = THETA) -> IFA:
+    trial = Trial(data, K, gamma, theta)
+    return trial.problem.assignment(trial.centres)
+
+
+def _checkable() -> Iterator[tuple[str, IFA]]:
+    """Problems that cvxpy can take."""
+    rng = np.random.default_rng(0)
+    settings = list(itertools.product((0.2, 0.5, 0.7, 0.9, 0.95), (0.25, 0.5, 0.75, 1.0)))
+    for data in map(datasets.load, datasets.NAMES):
+        for i, (gamma, theta) in enumerate(settings):  # each set, gamma and theta; samples by turns
+            yield "gamma and theta", _posed(data.sample(200, (i + i // 4) % 5), gamma, theta)
+        yield "gamma and theta", _posed(data.sample(1000), 0.95)
+        ifa = _posed(data.sample(400))
+        yield "`min_similar`", replace(ifa, required=np.minimum(ifa.relation.degree, 10))
+        named = GraphRelation(ifa.relation.graph().toarray() * (rng.random((400, 400)) < 0.2))
+        yield "a directed graph", IFA(ifa.costs, named, -(named.degree // -8))
+
+
+def lp_accuracy() -> pd.DataFrame:
+    """The value and the bound of the solver for large models, over the optimum of cvxpy."""
+    rows = []
+    for case, ifa in _checkable():
+        optimum = run_highs(*lp.model(ifa, ifa.costs)[1:]).value
+        found = lp.by_steps(ifa, Clock())
+        ratios = {"value": found.value / optimum, "bound": found.bound / optimum}
+        rows.append({"case": case, "rows": len(ifa.costs), **ratios})
+    return pd.DataFrame(rows)
+
+
+def _shortfall(Z: Any, required: Any, shares: Any) -> float:
+    """The most by which `shares` miss a constraint, over its m_v, by the oracle's similarity."""
+    points, point = np.unique(Z, axis=0, return_inverse=True)
+    held, point = np.zeros((len(points), K)), point.ravel()
+    np.add.at(held, point, shares)
+    company = (oracle.similar_matrix(points, GAMMA) @ held + held)[point] - shares
+    return float((shares - company / np.maximum(required, 1)[:, None])[required > 0].max(initial=0))
+
+
+def _fit_seconds(data: Dataset, repeats: int) -> float:
+    model = FairClustering(K, gamma=GAMMA, theta=THETA, encode=False, method="lp")
+    return timed(partial(model.fit, data.X, similarity_features=data.Z), repeats)[1]
+
+
+def _released() -> list[float]:
+    _fit_seconds(datasets.load("bank", 50), 1)  # loads cvxpy and the kernels
+    return [_fit_seconds(datasets.load(name, 1000), 1) for name in datasets.NAMES]
+
+
+def _ours(name: str) -> dict[str, Any]:
+    data = datasets.load(name)
+    seconds = {"1,000 seconds": _fit_seconds(data.sample(1000), 5), "seconds": _fit_seconds(data, 1)}
+    memory, found = peak_megabytes(), lp.solve_lp(ifa := _posed(data))
+    gap = (ifa.costs * found.shares).sum() / found.bound - 1
+    checked = {"gap": gap, "shortfall": _shortfall(data.Z, ifa.required, found.shares)}
+    return {"data": name, "rows": len(data), **seconds, "megabytes": memory, **checked}
+
+
+def lp_whole() -> pd.DataFrame:
+    """Fits by the LP on 1,000 rows and on all, beside the last release's on 1,000."""
+    released = json.loads(python(__file__, released=True))
+    ours = pd.DataFrame(json.loads(python(__file__, name)) for name in datasets.NAMES)
+    return ours.assign(**{"released seconds": released})
+
+
+def lp_scaling() -> pd.DataFrame:
+    """`solve_lp` on ten times the rows, with as many profiles. No two rows have equal costs."""
+    rows = []
+    for shape in ("normal", "blobs"):
+        X, Z = table(shape, 100_000, 2, 2)
+        grid = np.round(20 * (np.clip(Z, -2.5, 2.5) + 2.5) / 5)
+        data = Dataset.from_table(shape, pd.DataFrame(np.c_[X, grid]), [0, 1], [2, 3])
+        lp.solve_lp(_posed(data.sample(1000)))  # loads the kernels
+        for n in (10_000, 100_000):
+            ifa = _posed(part := data.sample(n))
+            tracemalloc.start()
+            found, seconds = timed(partial(lp.solve_lp, ifa), repeats=3 if n == 10_000 else 1)
+            memory = tracemalloc.get_traced_memory()[1] / 2**20
+            tracemalloc.stop()
+            case = {"data": shape, "rows": n, "profiles": len(np.unique(part.Z, axis=0))}
+            rows.append(case | {"gap": found.gap, "seconds": seconds, "megabytes": memory})
+    return pd.DataFrame(rows)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", LpfairWarning)
+    print(json.dumps(_ours(sys.argv[1]) if sys.argv[1:] else _released()))
