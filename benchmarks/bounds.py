@@ -12,39 +12,29 @@ from lpfair import FairClustering, Rules, datasets, lower_bound
 
 
 def _cases() -> Iterator[tuple[str, Any, Any, dict[str, Any]]]:
-    for name in datasets.NAMES:
-        data = datasets.load(name).sample(200, 0)
-        for theta in (0.5, 1.0):
-            yield name, data.X, data.Z, {"theta": theta, "encode": False}
     for data in map(datasets.load, datasets.NAMES):
-        yield data.name, data.X, data.Z, {"theta": 0.5, "encode": False}
-    for shape in ("normal", "blobs"):
-        X, Z = table(shape, 2000, 2, 2)
-        for theta in (0.5, 1.0):
-            yield shape, X, Z, {"theta": theta}
+        yield data.name.title(), data.X, data.Z, {"theta": 0.5, "encode": False}
     X, Z = table("normal", 2000, 2, 2)
-    yield "normal, equal sizes", X, Z, {"theta": 0.5, "rules": Rules(equal_sizes=True)}
-    yield "normal, balance", X, Z, {"theta": 0.0, "rules": Rules(balance=Z[:, :1] > 0)}
+    yield "Normal, theta 1", X, Z, {"theta": 1.0}
+    yield "Normal, equal sizes", X, Z, {"theta": 0.5, "rules": Rules(equal_sizes=True)}
+    yield "Normal, balance, theta 0", X, Z, {"theta": 0.0, "rules": Rules(balance=Z[:, :1] > 0)}
 
 
 def gaps() -> pd.DataFrame:
     """The gap to `lower_bound`, beside that to the nearest centres, at k = 5 and gamma = 0.9."""
     rows = []
     for name, X, Z, settings in _cases():
-        model = FairClustering(5, gamma=0.9, **settings)
-        _, fit_seconds = timed(partial(model.fit, X, similarity_features=Z), repeats=1)
+        model = FairClustering(5, gamma=0.9, **settings).fit(X, similarity_features=Z)
         bound, seconds = timed(partial(lower_bound, model), repeats=1)
         rows.append(
             {
-                "data": name,
-                "rows": len(X),
-                "theta": settings["theta"],
-                "fair": model.report_.fairness,
-                "price": model.report_.price_of_fairness,
-                "nearest gap": lower_bound(model, n_steps=1).gap,
-                "gap": bound.gap,
-                "seconds": seconds,
-                "fit seconds": fit_seconds,
+                "Data": name,
+                "Rows": len(X),
+                "Cost over k-means": model.report_.price_of_fairness,
+                "Gap, %": 100 * bound.gap,
+                "Gap to nearest centres, %": 100 * lower_bound(model, n_steps=1).gap,
+                "Seconds": seconds,
+                "valid": not model.report_.n_unfair,
             }
         )
     return pd.DataFrame(rows)

@@ -39,23 +39,29 @@ def _checkable() -> Iterator[tuple[str, IFA]]:
     settings = list(itertools.product((0.2, 0.5, 0.7, 0.9, 0.95), (0.25, 0.5, 0.75, 1.0)))
     for data in map(datasets.load, datasets.NAMES):
         for i, (gamma, theta) in enumerate(settings):  # each set, gamma and theta; samples by turns
-            yield "gamma and theta", _posed(data.sample(200, (i + i // 4) % 5), gamma, theta)
-        yield "gamma and theta", _posed(data.sample(1000), 0.95)
+            yield "Gammas and thetas", _posed(data.sample(200, (i + i // 4) % 5), gamma, theta)
+        yield "Gamma 0.95", _posed(data.sample(1000), 0.95)
         ifa = _posed(data.sample(400))
         yield "`min_similar`", replace(ifa, required=np.minimum(ifa.relation.degree, 10))
         named = GraphRelation(ifa.relation.graph().toarray() * (rng.random((400, 400)) < 0.2))
-        yield "a directed graph", IFA(ifa.costs, named, -(named.degree // -8))
+        yield "A directed graph", IFA(ifa.costs, named, -(named.degree // -8))
 
 
 def lp_accuracy() -> pd.DataFrame:
-    """The value and the bound of the solver for large models, over the optimum of cvxpy."""
+    """The value and the bound of the solver for large models, beside the optimum of cvxpy."""
     rows = []
     for case, ifa in _checkable():
         optimum = run_highs(*lp.model(ifa, ifa.costs)[1:]).value
         found = lp.by_steps(ifa, Clock())
-        ratios = {"value": found.value / optimum, "bound": found.bound / optimum}
-        rows.append({"case": case, "rows": len(ifa.costs), **ratios})
-    return pd.DataFrame(rows)
+        rows.append((case, len(ifa.costs), found.value / optimum - 1, 1 - found.bound / optimum))
+    cases = pd.DataFrame(rows, columns=["Case", "Rows", "over", "under"]).groupby(["Case", "Rows"])
+    columns = {
+        "Problems": cases.size(),
+        "Value over cvxpy's, worst %": 100 * cases["over"].max(),
+        "Bound under cvxpy's, worst %": 100 * cases["under"].max(),
+        "valid": cases[["over", "under"]].min().min(axis=1) > -1e-9,
+    }
+    return pd.DataFrame(columns).reset_index()
 
 
 def _shortfall(Z: Any, required: Any, shares: Any) -> float:
@@ -77,20 +83,44 @@ def _released() -> list[float]:
     return [_fit_seconds(datasets.load(name, 1000), 1) for name in datasets.NAMES]
 
 
-def _ours(name: str) -> dict[str, Any]:
+def _ours(name: str) -> tuple[float, ...]:
     data = datasets.load(name)
-    seconds = {"1,000 seconds": _fit_seconds(data.sample(1000), 5), "seconds": _fit_seconds(data, 1)}
+    seconds = _fit_seconds(data.sample(1000), 5), _fit_seconds(data, 1)
     memory, found = peak_megabytes(), lp.solve_lp(ifa := _posed(data))
     gap = (ifa.costs * found.shares).sum() / found.bound - 1
-    checked = {"gap": gap, "shortfall": _shortfall(data.Z, ifa.required, found.shares)}
-    return {"data": name, "rows": len(data), **seconds, "megabytes": memory, **checked}
+    return *seconds, memory, gap, _shortfall(data.Z, ifa.required, found.shares)
 
 
 def lp_whole() -> pd.DataFrame:
     """Fits by the LP on 1,000 rows and on all, beside the last release's on 1,000."""
-    released = json.loads(python(__file__, released=True))
-    ours = pd.DataFrame(json.loads(python(__file__, name)) for name in datasets.NAMES)
-    return ours.assign(**{"released seconds": released})
+    released = np.array(json.loads(python(__file__, released=True)))
+    ours = [json.loads(python(__file__, name)) for name in datasets.NAMES]
+    sample, whole, memory, gap, shortfall = np.array(ours).T
+    columns = {
+        "Data": [name.title() for name in datasets.NAMES],
+        "1,000 rows: times quicker than 0.3.0": released / sample,
+        "Whole: seconds": whole,
+        "Over 0.3.0's for 1,000 rows": whole / released,
+        "Peak MB": memory.astype(int),
+        "Shares over the bound, %": 100 * gap,
+        "Worst shortfall, % of m_v": 100 * shortfall,
+        "valid": (gap >= -1e-9) & (shortfall <= 1e-3),
+    }
+    return pd.DataFrame(columns)
+
+
+def _cost_of_solving(data: Dataset, repeats: int) -> tuple[float, int, bool]:
+    """The seconds and the peak bytes of `solve_lp`, and whether it was solved."""
+    ifa = _posed(data)
+    tracemalloc.start()
+    found, seconds = timed(partial(lp.solve_lp, ifa), repeats)
+    memory = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (
+        seconds,
+        memory,
+        found.gap < 5e-3 and _shortfall(data.Z, ifa.required, found.shares) < 1e-3,
+    )
 
 
 def lp_scaling() -> pd.DataFrame:
@@ -98,17 +128,19 @@ def lp_scaling() -> pd.DataFrame:
     rows = []
     for shape in ("normal", "blobs"):
         X, Z = table(shape, 100_000, 2, 2)
-        grid = np.round(20 * (np.clip(Z, -2.5, 2.5) + 2.5) / 5)
+        grid = np.digitize(Z, np.linspace(-2, 2, 15))
         data = Dataset.from_table(shape, pd.DataFrame(np.c_[X, grid]), [0, 1], [2, 3])
-        lp.solve_lp(_posed(data.sample(1000)))  # loads the kernels
-        for n in (10_000, 100_000):
-            ifa = _posed(part := data.sample(n))
-            tracemalloc.start()
-            found, seconds = timed(partial(lp.solve_lp, ifa), repeats=3 if n == 10_000 else 1)
-            memory = tracemalloc.get_traced_memory()[1] / 2**20
-            tracemalloc.stop()
-            case = {"data": shape, "rows": n, "profiles": len(np.unique(part.Z, axis=0))}
-            rows.append(case | {"gap": found.gap, "seconds": seconds, "megabytes": memory})
+        few, many = _cost_of_solving(data.sample(10_000), 3), _cost_of_solving(data, 1)
+        rows.append(
+            {
+                "Data": shape.title(),
+                "Profiles": len(np.unique(grid, axis=0)),
+                "100,000 rows: seconds": many[0],
+                "Time over 10,000 rows": many[0] / few[0],
+                "Memory over 10,000 rows": many[1] / few[1],
+                "valid": few[2] and many[2],
+            }
+        )
     return pd.DataFrame(rows)
 
 

@@ -7,9 +7,14 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from lpfair import FairClustering, Rules, lower_bound
-from lpfair.ifc.problem import IFA
+from lpfair.ifc.objective import DistanceMatrix
+from lpfair.ifc.problem import IFA, IFC
 from lpfair.ifc.relation import GraphRelation
 from lpfair.paper.lp import solve_lp
+from lpfair.proofs.duality import bounds
+from lpfair.rules.constraints import Constraints
+from lpfair.rules.primitives import JointQuota
+from lpfair.runtime.clock import Clock
 
 
 @pytest.mark.parametrize("source", ["features", "one-way graph"])
@@ -48,6 +53,33 @@ def test_each_rule_raises_it_but_not_above_the_enumerated_optimum(rules):
     # A cost far above the optimum keeps lower_bound's own cap from hiding a false bound.
     model.labels_ = valid[costs[np.arange(8), valid].sum(axis=1).argmax()]
     assert costs.min(axis=1).sum() + 0.1 < lower_bound(model).value <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_limit_that_sites_share_raises_it_but_not_above_the_enumerated_optimum(seed):
+    rng = np.random.default_rng(seed)
+    costs, weights, sites = rng.random((7, 5)), rng.integers(1, 4, 7), np.array([4, 1, 2])
+    costs[:, [0, 3]], costs[:, 2] = 0, costs[:, 2] + 1  # unused sites, and a dear way out
+    similar = (rng.random((7, 7)) < 0.5) & ~np.eye(7, dtype=bool)
+    needed, each = np.minimum(similar.sum(axis=1), seed % 2), seed // 2 % 2
+    shared = JointQuota(np.array([0, 1, 4]), weights, per_cluster=each, limit=7)
+    rules = Constraints(7, 3, (shared,))
+    problem = IFC(DistanceMatrix(costs, p=1), GraphRelation(similar), needed, 3, rules)
+
+    at = sites[oracle.fair_labelings(similar, needed, 3)]
+    load = (at != 2) @ weights + each * sum((at == site).any(axis=1) for site in (1, 4))
+    totals = costs[np.arange(7), at].sum(axis=1)
+    found = max(bounds(problem, sites, totals.max(), Clock(), 500))
+    assert totals.min() + 0.1 < found <= totals[load <= 7].min() * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("goal", ["alike a", "distance + alike a", ["longest", "distance"]])
+def test_it_refuses_a_model_with_other_goals_and_names_them(goal):
+    table = pd.DataFrame({"a": [0.0, 1, 2, 9, 10, 11]})
+    sites = {"facilities": "rows"} if "longest" in goal else {}
+    model = FairClustering(2, objective=goal, theta=0, gamma=0.8, **sites).fit(table)
+    with pytest.raises(ValueError, match=r"other goals than that cost: .*(alike a|longest)"):
+        lower_bound(model)
 
 
 @pytest.mark.filterwarnings("ignore::lpfair.LpfairWarning")

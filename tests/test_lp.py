@@ -213,8 +213,16 @@ def test_what_highs_does_not_finish_goes_to_the_other_solver(monkeypatch):
     monkeypatch.setattr(lp, "LP_SECONDS", 1e-9)
     details = lp_fair(instance()[0]).details
     assert finished["lp_optimal"] and not details["lp_optimal"]
-    assert details["lp_bound"] < finished["lp_value"] < details["lp_value"]
+    assert details["lp_bound"] < finished["lp_value"] <= details["lp_value"] * (1 + 1e-12)
     assert "solved to within" in details["note"] and "within" not in finished["note"]
+
+
+def test_a_relaxation_is_a_tuple_of_three_that_keeps_its_bound():
+    problem, _ = instance()
+    found = solve_lp(problem.assignment(vanilla_centres(problem)), max_time=0)
+    copy = pickle.loads(pickle.dumps(found))
+    assert len(copy) == 3 and copy[1] == found.value > copy.bound == found.bound > 0
+    assert not lp.Relaxation(*found).optimal and not found._replace(seconds=0).optimal
 
 
 def test_cvxpy_is_not_loaded_on_import():

@@ -1,5 +1,6 @@
 """The LP without its matrix: the bracket holds the optimum whenever it stops, and closes."""
 
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -96,6 +97,20 @@ def test_a_fit_that_runs_out_of_time_says_so(large):
     details = model.report_.details
     assert details["lp_gap"] > 0.01 and details["n_trials"] == 1
     assert "stopped early" in details["note"]
+
+
+def test_ctrl_c_ends_a_fit_at_the_step_that_it_comes_in(large, monkeypatch):
+    (X, Z), steps, step = large, [], primal_dual.step
+
+    def interrupted(*arguments):
+        steps.append(signal.raise_signal(signal.SIGINT) if len(steps) == 3 else None)
+        return step(*arguments)
+
+    monkeypatch.setattr(primal_dual, "step", interrupted)
+    model = FairClustering(gamma=0.9, method="lp")
+    with pytest.raises(KeyboardInterrupt):
+        model.fit(X, similarity_features=Z)
+    assert len(steps) == 3 and not hasattr(model, "labels_")
 
 
 def test_the_clock_is_read_at_every_step(monkeypatch):
