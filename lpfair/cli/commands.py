@@ -12,22 +12,50 @@ from argparse import Namespace
 from collections.abc import Hashable
 
 from .arguments import outputs
-from .console import Console
+from .console import Console, to_stdout
+from .figures import figures
 from .outcome import Outcome, carry_out
 from .outputs import write
 from .rules import find_row
-from .summary import figures, summary
-from .table import load
+from .summary import summary
+from .table import Loaded, load
 from ..errors import listing
 from ..wording import speaking
 
-# %% ../../nbs/cli/60_commands.ipynb #e644e721
+# %% ../../nbs/cli/60_commands.ipynb #a704cb12
 def _explanations(outcome: Outcome, rows: list[Hashable], other: Hashable | None) -> list[str]:
+    if outcome.rounds:
+        return [
+            f"Round {number}. {text}"
+            for number, each in enumerate(outcome.rounds, 1)
+            for text in _explanations(each, rows, other)
+        ]
     if not rows:
         return []
     from lpfair.report.explanation import explain
 
-    return [str(explain(outcome.result, row, other)) for row in rows]
+    def why(row: Hashable) -> str:
+        if unplaced := [x for x in (row, other) if x in outcome.waiting]:
+            return f"{unplaced[0]!r} is on the waiting list: every place that it may have is full."
+        return str(explain(outcome.result, row, other))
+
+    return [*map(why, rows)]
+
+
+def _whereabouts(args: Namespace, loaded: Loaded, columns: list[str]) -> str:
+    "Which column holds the answer, and which files are written."
+    where = f"the column{'s' if columns[1:] else ''} {listing(columns)}"
+    if args.command == "audit" and not args.into:
+        lines = [f"The placement checked is in the column {loaded.sheet.names[args.labels]!r}."]
+    elif columns:
+        lines = [
+            f"The answer is in {where} of {'the output' if args.output == '-' else args.output}."
+        ]
+    else:
+        lines = ["No sheet holds this answer. To save one, add -o FILE."]
+    if written := outputs(args):
+        lines.append(f"Wrote {listing(written, len(written), plain=True)}.")
+    return "\n".join(lines)
 
 
 def run(args: Namespace, console: Console) -> None:
@@ -37,14 +65,14 @@ def run(args: Namespace, console: Console) -> None:
     other = None if typed is None else find_row(args, loaded, "--with", typed)
     with speaking(args.words):
         outcome = carry_out(args, loaded, console.progress)
+        loaded = outcome.loaded or loaded
         answers = _explanations(outcome, asked, other)
-        write(args, loaded, outcome, console)
+        columns = write(args, loaded, outcome, console)
         if args.json:
-            print(
-                json.dumps(figures(loaded, outcome) | ({"explanations": answers} if asked else {}))
-            )
-            return
-        paragraphs = ["\n".join(summary(args, loaded, outcome)), *answers]
-        if written := outputs(args):
-            paragraphs.append(f"Wrote {listing(written, len(written), plain=True)}.")
-        print(*paragraphs, sep="\n\n", file=sys.stderr if args.output == "-" else sys.stdout)
+            extras = {"explanations": answers, "answer_columns": columns}
+            said = json.dumps(figures(loaded, outcome) | {k: x for k, x in extras.items() if x})
+        else:
+            lines = "\n".join(summary(args, loaded, outcome))
+            said = "\n\n".join([lines, *answers, _whereabouts(args, loaded, columns)])
+    with to_stdout():
+        print(said, file=sys.stderr if args.output == "-" and not args.json else sys.stdout)

@@ -9,21 +9,20 @@ __all__ = ['main']
 import io
 import os
 import sys
-from argparse import Namespace
 from collections.abc import Sequence
-from contextlib import ExitStack, redirect_stderr
+from contextlib import ExitStack, redirect_stderr, suppress
 from pathlib import Path
 from traceback import walk_tb
 
 from .arguments import parse, unused
-from .console import FLAGS, Console, gentle_signals, say
+from .console import FLAGS, Console, gentle_signals, say, to_stdout
 from ..experiments.reproduce import reproduce
 from ..wording import speaking
 
 # %% ../../nbs/cli/80_entry.ipynb #d3fc9892
-def _reproduce(args: Namespace) -> None:
-    written = reproduce(Path(args.output), only=args.only or None, verbose=not args.quiet)
-    print(*written, sep="\n")
+def _print(lines: Sequence[object]) -> None:
+    with to_stdout():
+        print(*lines, sep="\n")
 
 
 def _dispatch(argv: Sequence[str]) -> None:
@@ -38,13 +37,13 @@ def _dispatch(argv: Sequence[str]) -> None:
         if args.command == "demo":
             from lpfair.cli.demo import story
 
-            print(story())
+            _print([story()])
         elif args.command == "examples":
             from lpfair.cli.examples import write_examples
 
-            print(*write_examples(Path(args.output)), sep="\n")
+            _print(write_examples(Path(args.output)))
         elif args.command == "reproduce":
-            _reproduce(args)
+            _print(reproduce(Path(args.output), only=args.only or None, verbose=not args.quiet))
         else:
             from lpfair.cli.commands import run
 
@@ -79,14 +78,16 @@ def main(argv: Sequence[str] | None = None) -> int:
             with gentle_signals():
                 _dispatch(sys.argv[1:] if argv is None else argv)
         finally:
-            sys.stdout.flush()
+            with to_stdout():
+                sys.stdout.flush()
     except SystemExit as done:  # after --help or --version
         return int(done.code or 0)
     except KeyboardInterrupt:
         say("stopped", "interrupted")
         return 1
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit
+        with suppress(OSError):  # Python flushes at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except Exception as error:
         if os.environ.get("LPFAIR_DEBUG"):

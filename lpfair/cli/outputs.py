@@ -14,17 +14,26 @@ from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from .console import Console
+from .console import Console, to_stdout
 from .outcome import Outcome
 from .pages import board_page, report_page, write_lists
+from .summary import is_by_site
 from .table import Loaded
 from ..io.files import whole_file
+from ..io.grids import tidy
 from ..io.output import write_table
+from ..io.own_files import ISOLATED, LEFT_OUT, NOT_DATA, SKIPPED, own_columns
+from ..io.updating import place_of, update_table
 from ..wording import nouns
 
 # %% ../../nbs/cli/58_outputs.ipynb #0bd6fd2d
+def _rounds(stem: str, outcome: Outcome) -> pd.DataFrame:
+    return pd.DataFrame({f"{stem}_{r}": each.answer for r, each in enumerate(outcome.rounds, 1)})
+
+
 def _breaks(outcome: Outcome) -> list[str]:
     of_row, of_cluster = defaultdict(list), defaultdict(list)
     for _, cluster, rows, text in outcome.report.broken.itertuples(index=False):
@@ -39,6 +48,8 @@ def _breaks(outcome: Outcome) -> list[str]:
 
 def added_columns(command: str, outcome: Outcome) -> pd.DataFrame:
     "The columns that `-o` adds."
+    if outcome.rounds:
+        return _rounds("round", outcome)
     added = outcome.report.rows[["similar_in_cluster", "required", "fair"]].copy()
     if outcome.previous is not None:
         added.insert(0, "moved", outcome.moved)
@@ -50,19 +61,64 @@ def added_columns(command: str, outcome: Outcome) -> pd.DataFrame:
         added.insert(0, "cluster", outcome.labels)
     if outcome.unmet is not None:
         added["breaks"] = _breaks(outcome)
+    if np.any(isolated := getattr(outcome.result, "_isolated", False)):
+        added[ISOLATED] = isolated
     return added
 
+# %% ../../nbs/cli/58_outputs.ipynb #b1b66193
+def _refreshed(args: Namespace, loaded: Loaded, outcome: Outcome) -> dict[int, pd.Series]:
+    "New cells for the columns that an earlier run added, by position."
+    own, fresh = own_columns(loaded.sheet.header), added_columns("cluster", outcome)
+    answers = [own.get("cluster", -1), own.get("site", -1)]
+    kept = {"locked", LEFT_OUT, ISOLATED} - set(fresh)
+    if place_of(loaded.sheet.header, args.into) not in answers:
+        kept |= {"cluster", "site"}
+    empty = pd.Series("", fresh.index)
+    return {place: fresh.get(name, empty) for name, place in own.items() if name not in kept}
+
+
+def _update(args: Namespace, loaded: Loaded, outcome: Outcome, path: Path) -> list[str]:
+    sheet, changes = loaded.sheet, dict[str | int, pd.Series]()
+    if outcome.rounds:
+        answers = {str(name): cells for name, cells in _rounds(args.into, outcome).items()}
+    else:
+        answers = {args.into: outcome.answer}
+        changes.update(_refreshed(args, loaded, outcome).items())
+    places = {name: place_of(sheet.header, name) for name in answers}
+    changes.update((name if at is None else at, answers[name]) for name, at in places.items())
+    gone = [row for row, why in sheet.reasons.items() if not why.startswith((NOT_DATA, SKIPPED))]
+    rows = loaded.numbers if args.command == "audit" else loaded.numbers.union(pd.Index(gone, int))
+    changes = {
+        key: cells.astype(object).set_axis(loaded.numbers).reindex(rows)
+        for key, cells in changes.items()
+    }
+    if (marks := own_columns(sheet.header).get(LEFT_OUT)) is not None:
+        changes[marks] = pd.Series(sheet.reasons, dtype=object).reindex(sheet.numbers)
+    suffix, tab = Path(args.output).suffix, args.sheet
+    update_table(sheet, changes, path, suffix, not args.no_escape, args.encoding, tab)
+    return [name if at is None else tidy(sheet.header[at]) for name, at in places.items()]
+
+
+def _extend(args: Namespace, loaded: Loaded, outcome: Outcome, path: Path) -> list[str]:
+    added = added_columns(args.command, outcome).set_axis(loaded.numbers)
+    names = write_table(loaded.sheet, added, path, Path(args.output).suffix, not args.no_escape)
+    if outcome.rounds:
+        return names[: len(outcome.rounds)]
+    if args.command == "audit":
+        return loaded.names([args.labels])
+    return [names[list(added).index("site" if is_by_site(outcome) else "cluster")]]
+
 # %% ../../nbs/cli/58_outputs.ipynb #8e161b77
-def write(args: Namespace, loaded: Loaded, outcome: Outcome, console: Console) -> None:
-    "Write the files that the flags ask for."
+def write(args: Namespace, loaded: Loaded, outcome: Outcome, console: Console) -> list[str]:
+    "Write the files that the flags ask for, and return the output's columns that hold the answer."
+    columns = []
     with ExitStack() as files:
         if args.output == "-":
             draft = Path(files.enter_context(tempfile.TemporaryDirectory()), "out.csv")
         elif args.output:
             draft = files.enter_context(whole_file(args.output))
         if args.output:
-            added = added_columns(args.command, outcome).set_axis(loaded.numbers)
-            write_table(loaded.sheet, added, draft, Path(args.output).suffix, not args.no_escape)
+            columns = (_update if args.into else _extend)(args, loaded, outcome, draft)
         for name, make in (args.report, report_page), (args.board, board_page):
             if name:
                 page = make(args, loaded, outcome, console)
@@ -70,5 +126,6 @@ def write(args: Namespace, loaded: Loaded, outcome: Outcome, console: Console) -
         for name in args.lists:
             write_lists(args, loaded, outcome, files.enter_context(whole_file(name)), name)
         if args.output == "-":
-            with draft.open("rb") as written:
+            with draft.open("rb") as written, to_stdout():
                 shutil.copyfileobj(written, sys.stdout.buffer)
+    return columns

@@ -241,8 +241,8 @@ def write_table(
     path: Path,
     suffix: str = ".csv",
     escape: bool = True,
-) -> None:
-    "Write `sheet` with the columns `added`, which are on its row numbers, as `suffix` says."
+) -> list[str]:
+    "Write `sheet` with the columns `added`, on its row numbers, and return the names they got."
     if not (marks := sheet.reasons).items() <= sheet.marks.items():
         added = added.astype(object).reindex(sheet.numbers).assign(**{LEFT_OUT: pd.Series(marks)})
     names = new_names(sheet.header, list(added.columns))
@@ -255,3 +255,4 @@ def write_table(
         write_tabs([(SHEET, _extended(sheet, added))], path, sheet.grid.delimiter)
     else:
         write_text(_extended(sheet, added), path, suffix, escape, utf8_for(sheet))
+    return names
