@@ -10,12 +10,14 @@ import json
 import sys
 from argparse import Namespace
 from collections.abc import Hashable
+from functools import partial
 
 from .arguments import outputs
 from .console import Console, to_stdout
 from .figures import figures
 from .outcome import Outcome, carry_out
 from .outputs import write
+from .pages import check_pages
 from .rules import find_row
 from .summary import summary
 from .table import Loaded, load
@@ -64,7 +66,7 @@ def run(args: Namespace, console: Console) -> None:
     asked = [find_row(args, loaded, "--explain", row) for row in args.explain]
     other = None if typed is None else find_row(args, loaded, "--with", typed)
     with speaking(args.words):
-        outcome = carry_out(args, loaded, console.progress)
+        outcome = carry_out(args, loaded, console.progress, partial(check_pages, args, loaded))
         loaded = outcome.loaded or loaded
         answers = _explanations(outcome, asked, other)
         columns = write(args, loaded, outcome, console)
@@ -75,4 +77,4 @@ def run(args: Namespace, console: Console) -> None:
             lines = "\n".join(summary(args, loaded, outcome))
             said = "\n\n".join([lines, *answers, _whereabouts(args, loaded, columns)])
     with to_stdout():
-        print(said, file=sys.stderr if args.output == "-" and not args.json else sys.stdout)
+        print(said, file=sys.stderr if args.output == "-" else sys.stdout)

@@ -26,11 +26,22 @@ examples:
 Exit status: 0 done, 2 bad input or rules that cannot be met, 1 anything else."""
 
 CLUSTER = """\
-Put the rows of FILE into K clusters, so that every rule is kept and every row
-has enough similar rows with it: those like it in the --similar columns, or those
-it --named. With --on, clusters are as tight as can be found in those columns.
-Without, they keep as many similar pairs together as can be found, and are of
-equal size unless you give other sizes. With --sites, each cluster is at a site."""
+Put the rows of FILE into clusters, so that every rule is kept and nobody is cut off
+from others like them. Most jobs need only a few flags:
+
+  -k 5, or --size 4-5           how many clusters, or how large
+  --id name                     the column of names
+  --on age,income               make each cluster tight in these columns
+  --similar sex,education       give each row the company of rows like it in these,
+  --named friend1,friend2       or of those whom it named
+  --balance sex --apart avoid   spread a column evenly; part the rows named in one
+  --sites FILE --choices c1,c2  fill projects or sites by ranks, or by --costs FILE
+  --goal "alike age,score"      make the clusters resemble each other
+  --rounds 4                    group the rows four times, with new faces each time
+  -o out.xlsx --into team       save the sheet, with the answer in that column
+  --report out.html             and a page that explains it
+
+Every flag follows, and then the rules, the goals and examples that run as pasted."""
 
 AUDIT = """\
 Check a clustering that FILE already holds: which rules does it break, and which
@@ -44,8 +55,9 @@ newcomer, and is placed."""
 
 EXAMPLES = """\
 Write the made-up tables on which the examples in this help run: people.csv;
-pupils.csv, a year group; survey.csv and projects.csv, a course; villages.csv and
-clinics.csv, a map. No file of yours is replaced."""
+pupils.csv, a year group; survey.csv, projects.csv and project_teams.csv, a course;
+villages.csv, clinics.csv and minutes.csv, a map; workshop.csv; and trial.csv.
+No file of yours is replaced."""
 
 REPRODUCE = """\
 Run the experiments of "Feature-based Individual Fairness in k-clustering", and
@@ -67,6 +79,15 @@ for --rule and --wish; every cluster:
   balance sex <= 0.1                 as --balance, with a tolerance of its own
   An empty cell is exempt, but for total and even. Put double quotes round a column
   or value that holds = , ; < or >.
+
+for --goal, the most important first; what is made small:
+  distance                the spread of each cluster in the --on columns
+  choices                 the sum of the ranks in --choices, or of the --costs
+  longest                 the greatest rank, cost or distance that any row bears
+  requests                the --named or similar pairs that are split
+  alike age,score         how much the clusters differ in those columns
+  new-faces week1,week2   the pairs that meet again, having shared a value there
+  A later goal only breaks ties. To trade goals, add them: "choices + 2 requests".
 
 """
 
@@ -93,6 +114,19 @@ examples (`lpfair examples` writes their files):
   Give each student a project that they ranked:
     lpfair cluster survey.csv --id "First name,Surname" --sites projects.csv \\
         --choices "Project 1,Project 2,Project 3" -o allocation.csv
+  Project teams, by ranks and then by requests for partners:
+    lpfair cluster survey.csv --id "First name,Surname" --sites project_teams.csv \\
+        --size 3-5 --choices "Project 1,Project 2,Project 3" \\
+        --named "Work with" --min-similar 0 -o allocation.csv --into Team
+  Four clinics by minutes on the road: the longest trip least, and then their sum:
+    lpfair cluster villages.csv --id village --sites clinics.csv --demand patients \\
+        --costs minutes.csv -k 4 --goal longest --goal choices
+  Three rounds at tables of five, with no colleagues together, and a card for each guest:
+    lpfair cluster workshop.csv --id name --size 5 --names "Table #" --rounds 3 \\
+        --goal "new-faces office" -o seats.csv --lists seats.html
+  Three arms of a trial that are as alike as can be found:
+    lpfair cluster trial.csv --id id -k 3 --goal "alike sex,age,bmi,score" \\
+        -o arms.csv --into arm
   The requests in `late` cannot be met. See the closest placement, and ask about it:
     lpfair cluster pupils.csv --id name -k 3 --named friend1,friend2,friend3 \\
         --apart apart,late --closest --explain "Finn Maple" --with "Gus Oak"
@@ -110,7 +144,7 @@ REPAIR_EXAMPLES = """\
 example (`lpfair examples` writes its file):
   Keep last year's classes as far as the rules allow, and place two newcomers:
     lpfair repair pupils.csv --labels last_year --id name --equal-sizes \\
-        --named friend1,friend2,friend3 --apart apart -o repaired.xlsx
+        --named friend1,friend2,friend3 --apart apart -o repaired.xlsx --into class
 """
 
 NOTES = """

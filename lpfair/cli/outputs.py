@@ -70,7 +70,7 @@ def _refreshed(args: Namespace, loaded: Loaded, outcome: Outcome) -> dict[int, p
     "New cells for the columns that an earlier run added, by position."
     own, fresh = own_columns(loaded.sheet.header), added_columns("cluster", outcome)
     answers = [own.get("cluster", -1), own.get("site", -1)]
-    kept = {"locked", LEFT_OUT, ISOLATED} - set(fresh)
+    kept = set(own) - set(fresh) - {"moved", "unlisted", "breaks"}
     if place_of(loaded.sheet.header, args.into) not in answers:
         kept |= {"cluster", "site"}
     empty = pd.Series("", fresh.index)

@@ -49,4 +49,7 @@ def own_columns(header: Row) -> dict[str, int]:
         for name in names:
             if 0 <= place < len(header) and latest([header[place]], name) is not None:
                 found[name], place = place, place + step
+    if "cluster" not in found or "site" not in found:  # so an audit's columns may follow the user's
+        theirs = {"distance", "score", "cost", "site", *(() if "cluster" in found else ["moved"])}
+        found = {name: place for name, place in found.items() if name not in theirs}
     return found
