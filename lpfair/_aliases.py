@@ -17,7 +17,7 @@ from typing import Any
 MOVED: dict[str, tuple[str, ...]] = {
     "arguments": ("cli.arguments", "cli.help", "cli.parsers"),
     "commands": ("cli.commands", "cli.outcome", "cli.table"),
-    "console": ("cli.console",),
+    "console": ("cli.console", "cli.compatibility"),
     "demo": ("cli.demo",),
     "counting": ("neighbours.counts",),
     "encoding": ("tables.encoding", "tables.cells"),

@@ -18,7 +18,7 @@ from .outcome import Outcome, similar_columns
 from .table import Loaded
 from ..errors import counted, listing
 from ..goals import Choices, Longest, Requests
-from ..ifc.report import Report, percent
+from ..ifc.report import Report, fairness_lines, goal_lines, percent, similarity_line
 from ..io.grids import tidy
 from ..io.own_files import MARK
 from ..io.sheets import name_rows
@@ -120,10 +120,11 @@ def _has(report: Report, kind: type) -> bool:
 def _scores(args: Namespace, outcome: Outcome) -> list[str]:
     "The rest of the library's summary."
     report = outcome.report
-    fairness, sizes, *goals, meaning = report.summary().split("\n")[len(report.verdicts) :]
+    (fairness, sizes), goals = fairness_lines(report), goal_lines(report)
     lines = goals if is_by_site(outcome) else [sizes, *goals]
     if not args.named:
-        return [fairness, *lines, meaning] if similar_columns(args) or args.graph else lines
+        is_asked = similar_columns(args) or args.graph
+        return [fairness, *lines, similarity_line(report)] if is_asked else lines
     if not _has(report, Requests):
         met, made = (int(report.rows[name].sum()) for name in ("similar_in_cluster", "similar"))
         verb, share = "is" if met == 1 else "are", percent(met / max(made, 1))
