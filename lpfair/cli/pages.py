@@ -17,7 +17,7 @@ import pandas as pd
 import lpfair
 from .arguments import is_pattern, parse
 from .console import Console
-from .outcome import Outcome, similar_columns
+from .outcome import Outcome
 from .parsers import parsers
 from .table import Loaded
 from ..errors import counted
@@ -75,8 +75,6 @@ def audit_flags(argv: Sequence[str]) -> list[str]:
                 and ours[flag].option_strings[-1][2:].replace("-", "_") not in _DROPPED
             ):
                 kept += [word, *value]
-    for column in [] if args.similar else similar_columns(args):
-        kept += ["--similar", f'"{column}"' if "," in column else column]
     return kept
 
 
@@ -85,11 +83,13 @@ def board_page(args: Namespace, loaded: Loaded, outcome: Outcome, console: Conso
     from lpfair.boards import board_page
     from lpfair.report.handback import Source
 
-    flags, rules = audit_flags(console.argv), outcome.report.rules
-    k = len(rules.clusters) if rules else args.clusters or outcome.report.n_clusters
+    report = (outcome.rounds or [outcome])[0].report
+    flags, rules = audit_flags(console.argv), report.rules
+    k = len(rules.clusters) if rules else args.clusters or report.n_clusters
     if rules and not args.equal_sizes and "size equal" in map(str, rules.rules):
         flags.append("--equal-sizes")
-    source = Source(loaded.sheet, loaded.numbers, args.pin, [*flags, "-k", str(k)])
+    into = args.into or args.labels
+    source = Source(loaded.sheet, loaded.numbers, args.pin, [*flags, "-k", str(k)], into)
     look = {"title": args.title, "words": args.words, "left_out": loaded.left_out}
     return board_page(outcome.result, _described(args, loaded), source=source, **look)
 
