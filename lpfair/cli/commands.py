@@ -62,10 +62,10 @@ def _whereabouts(args: Namespace, loaded: Loaded, columns: list[str]) -> str:
 
 def run(args: Namespace, console: Console) -> None:
     "Carry out `lpfair cluster`, `lpfair audit` or `lpfair repair`."
-    loaded, typed = load(args), getattr(args, "with")
-    asked = [find_row(args, loaded, "--explain", row) for row in args.explain]
-    other = None if typed is None else find_row(args, loaded, "--with", typed)
     with speaking(args.words):
+        loaded, typed = load(args), getattr(args, "with")
+        asked = [find_row(args, loaded, "--explain", row) for row in args.explain]
+        other = None if typed is None else find_row(args, loaded, "--with", typed)
         outcome = carry_out(args, loaded, console.progress, partial(check_pages, args, loaded))
         loaded = outcome.loaded or loaded
         answers = _explanations(outcome, asked, other)
