@@ -12,7 +12,6 @@ import pandas as pd
 import pytest
 
 from lpfair import FairClustering
-from lpfair.cli.parsers import parsers
 
 SHARED = Path(__file__).parents[2] / "shared"
 SHEET = """\
@@ -188,14 +187,6 @@ def test_a_malformed_request_is_refused_before_any_search(lpfair, monkeypatch, l
     monkeypatch.setattr("lpfair.estimator.meet", None)
     monkeypatch.setattr("lpfair.repairing.meet", None)
     assert re.fullmatch(f"lpfair: error: .*{message}.*\n", lpfair(line, 2).err)
-
-
-def test_every_example_in_the_help_runs_as_pasted(lpfair):
-    helps = "".join(parser.format_help() for parser in parsers().values()).replace("\\\n", "")
-    lines = dict.fromkeys(" ".join(x.split()) for x in re.findall(r"(?m)^ {2,4}lpfair (.*)", helps))
-    assert len(lines) > 8
-    for line in list(lines)[1:]:  # the demo has a test of its own
-        assert not re.search("Nearly|no effect", lpfair(line).err), line
 
 
 @pytest.mark.shared

@@ -120,7 +120,8 @@ examples (`lpfair examples` writes their files):
         --named "Work with" --min-similar 0 -o allocation.csv --into Team
   Four clinics by minutes on the road: the longest trip least, and then their sum:
     lpfair cluster villages.csv --id village --sites clinics.csv --demand patients \\
-        --costs minutes.csv -k 4 --goal longest --goal choices
+        --costs minutes.csv -k 4 --goal longest --goal choices \\
+        -o served.csv --into clinic
   Three rounds at tables of five, with no colleagues together, and a card for each guest:
     lpfair cluster workshop.csv --id name --size 5 --names "Table #" --rounds 3 \\
         --goal "new-faces office" -o seats.csv --lists seats.html

@@ -175,9 +175,11 @@ def _unlisted(args: Namespace, loaded: Loaded, outcome: Outcome, sites: pd.DataF
 def _sites(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
     if (sites := outcome.sites) is None or loaded.sites is None:
         return []
-    used, offered = sites["site"].unique(), len(set(loaded.sites.names))
+    used, offered = set(sites["site"]), loaded.sites.facilities(len(sites)).index.unique()
+    idle = [site for site in offered if site not in used]
+    but = f", all but {listing(idle, plain=True)}" if 0 < len(idle) < len(used) else ""
     return [
-        f"Sites used: {len(used):,} of {offered:,} ({listing(used, 12, plain=True)}).",
+        f"Sites used: {len(used):,} of {len(offered):,}{but}.",
         *_borne(args, outcome.report, sites),
         *_unlisted(args, loaded, outcome, sites),
     ]
@@ -189,7 +191,8 @@ def _left_out(loaded: Loaded, waiting: pd.Index) -> list[str]:
     for row, reason in loaded.left_out.items():
         if row not in waiting:
             rows[mark[1] if (mark := MARK.fullmatch(reason)) else reason].append(row)
-    lines = [f"Left out: {name_rows(them)} ({reason})." for reason, them in rows.items()]
+    named = name_rows if loaded.directory is None else listing
+    lines = [f"Left out: {named(them)} ({reason})." for reason, them in rows.items()]
     if len(waiting):
         lines.append(f"Waiting list: there is no place for {counted(len(waiting))}.")
     return lines + _first([*map(_who, waiting)])
