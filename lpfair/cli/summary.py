@@ -175,7 +175,7 @@ def _unlisted(args: Namespace, loaded: Loaded, outcome: Outcome, sites: pd.DataF
 def _sites(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
     if (sites := outcome.sites) is None or loaded.sites is None:
         return []
-    used, offered = set(sites["site"]), loaded.sites.facilities(len(sites)).index.unique()
+    used, offered = set(sites["site"]), loaded.sites.labels
     idle = [site for site in offered if site not in used]
     but = f", all but {listing(idle, plain=True)}" if 0 < len(idle) < len(used) else ""
     return [
