@@ -5,6 +5,7 @@ import io
 import json
 import re
 import sys
+from functools import partial
 from itertools import combinations
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from lpfair.cli.parsers import parsers
 
 CHECKS = ["similar_in_cluster", "required", "fair"]
 PAIRS = "name,class,friend,avoid\nAl,X,Bo,\nBo,Y,Al,\nCy,X,Di,Al\nDi,Y,Cy,\n"
+read_xlsx = partial(pd.read_excel, engine="openpyxl")
 
 
 def write(name, text, encoding="utf-8"):
@@ -76,7 +78,7 @@ def test_into_fills_the_column_and_an_absent_row_loses_its_place(lpfair, suffix)
     write("in.csv", PAIRS + "Ed,X,,\n")
     line = "cluster in.csv --id name --names P,Q --named friend --absent Ed --into CLASS"
     assert f"column 'class' of out.{suffix}" in lpfair(f"{line} -o out.{suffix}").out
-    reader = {"csv": pd.read_csv, "xlsx": pd.read_excel, "parquet": pd.read_parquet}[suffix]
+    reader = {"csv": pd.read_csv, "xlsx": read_xlsx, "parquet": pd.read_parquet}[suffix]
     out = reader(f"out.{suffix}")
     assert list(out) == ["name", "class", "friend", "avoid"]
     assert "".join(out["class"].fillna("-")) in ("PPQQ-", "QQPP-")
@@ -92,7 +94,7 @@ def test_into_leaves_nothing_stale_from_an_earlier_run(lpfair):
     assert list(read("c.csv")) == list(read("a.csv")) and set(read("c.csv")["fair"]) == {"True"}
 
     again = "repair b.csv --id name --named friend --labels cluster"
-    assert "column 'cluster_2'" in lpfair(f"{again} -o d.csv").out
+    assert "column 'cluster_3' of" in lpfair(f"{again} -o d.csv").out
     lpfair(f"{again} -o d.csv --into cluster")
     assert [set(read(x)["moved"]) for x in ("b.csv", "d.csv")] == [{"True", "False"}, {"False"}]
     assert "No sheet holds this answer" in lpfair(again).out
@@ -166,7 +168,7 @@ def test_rounds_are_written_counted_and_listed(lpfair):
 
     card = re.search(r"<h3[^>]*>Cy</h3>(.*?)</dl>", Path("day.html").read_text(), re.S)[1]
     assert re.findall(r"Table \d", card) == out.loc["Cy"].tolist()
-    tabs = pd.read_excel("day.xlsx", sheet_name=None, index_col="name")
+    tabs = read_xlsx("day.xlsx", sheet_name=None, index_col="name")
     assert tabs["Cards"].to_numpy().tolist() == out.to_numpy().tolist()
     assert tabs["Round 3"]["cluster"].to_dict() == out["round_3"].to_dict()
 
