@@ -6,13 +6,23 @@ import os
 import re
 import shutil
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 NAMES = ("google-chrome", "chromium", "chromium-browser")
+# Chromium draws its own toolbar as web pages, which doubles the cost of a test. The flag replaces
+# Playwright's, so it also names the features that use the network, or that hold back a new page.
+IDLE_FEATURES = (
+    "--disable-features=InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxAimPopup,"
+    "WebUIOmniboxFullPopup,WebUIOmniboxPopup,WebUIReloadButton,"
+    "AimEnabled,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
+    "OptimizationHints,PreconnectToSearch,Translate,"
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,PaintHolding"
+)
 FLAGS = [
+    IDLE_FEATURES,
     "--headless",
     "--disable-gpu",
     "--disable-quic",
@@ -47,28 +57,37 @@ def chromium():
 
 
 @contextmanager
-def visitor():
+def launched():
+    """Yields a running Chromium. A process can have only one at a time."""
+    program = chromium()
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=[IDLE_FEATURES])
+
+
+@contextmanager
+def visitor(running=None):
     """Yields a function from a file to a Playwright page. No page may fail, or load anything.
 
     A page has a browser profile of its own, unless it is opened `beside` another, as a tab. An
     error on its console is `tolerated` if it holds that text."""
-    program, faults = chromium(), []
-    with sync_playwright() as playwright:
-        running = playwright.chromium.launch(executable_path=program)
+    faults = []
 
-        def visit(path, beside=None, tolerated=None, **device):
-            def complains(line):
-                return line.type == "error" and not (tolerated and tolerated in line.text)
+    def visit(path, beside=None, tolerated=None, **device):
+        def complains(line):
+            return line.type == "error" and not (tolerated and tolerated in line.text)
 
-            device = {"viewport": {"width": 1280, "height": 900}} | device
-            page = (beside.context if beside else running.new_context(**device)).new_page()
-            page.set_default_timeout(20_000)
-            page.on("pageerror", faults.append)
-            page.on("console", lambda line: complains(line) and faults.append(line.text))
-            page.route(re.compile("^http"), lambda route: (faults.append(route), route.abort()))
-            page.goto(path.as_uri())
-            return page
+        device = {"viewport": {"width": 1280, "height": 900}} | device
+        profile = beside.context if beside else stack.enter_context(running.new_context(**device))
+        page = profile.new_page()
+        page.set_default_timeout(20_000)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda line: complains(line) and faults.append(line.text))
+        page.route(re.compile("^http"), lambda route: (faults.append(route), route.abort()))
+        page.goto(path.resolve().as_uri())
+        return page
 
+    with ExitStack() as stack:
+        running = running or stack.enter_context(launched())
         yield visit
     assert faults == []
 

@@ -18,3 +18,20 @@ def lpfair(capsys, tmp_path, monkeypatch):
         return printed
 
     return run
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    import browser
+
+    with browser.launched() as running:
+        yield running
+
+
+@pytest.fixture
+def visit(chromium):
+    """Opens a file in Chromium, as `browser.visitor` describes."""
+    import browser
+
+    with browser.visitor(chromium) as opener:
+        yield opener

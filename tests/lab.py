@@ -5,10 +5,9 @@ import os
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import browser
-from playwright.sync_api import sync_playwright
 
 FLAGS = [
     "--no-browser",
@@ -23,9 +22,9 @@ FLAGS = [
 
 
 @contextmanager
-def jupyterlab(root, scratch, height=2400):
+def jupyterlab(root, scratch, height=2400, running=None):
     """Serves the folder `root`. Yields a function from a notebook's path to a Playwright page."""
-    program = browser.chromium()
+    browser.chromium()
     settings = scratch / "config/lab/user-settings/@jupyterlab/docmanager-extension"
     settings.mkdir(parents=True)
     (settings / "plugin.jupyterlab-settings").write_text('{"autosave": false}')
@@ -38,8 +37,7 @@ def jupyterlab(root, scratch, height=2400):
                 assert server.poll() is None, "JupyterLab did not start"
                 time.sleep(0.1)
             about = json.loads(next(scratch.glob("runtime/jpserver-*.json")).read_text())
-            with sync_playwright() as playwright:
-                chromium = playwright.chromium.launch(executable_path=program)
+            with nullcontext(running) if running else browser.launched() as chromium:
 
                 def open_notebook(path):
                     page = chromium.new_page(viewport={"width": 1300, "height": height})

@@ -3,7 +3,6 @@
 from collections import Counter
 from itertools import combinations
 
-import browser
 import course
 import numpy as np
 import pandas as pd
@@ -41,12 +40,6 @@ class Everything(Goal):
         return Cost(
             table=self.table, pairs=pairs, sums=self.x, scales=np.array([2, -1]), constant=7
         )
-
-
-@pytest.fixture(scope="module")
-def visit():
-    with browser.visitor() as opener:
-        yield opener
 
 
 @pytest.fixture

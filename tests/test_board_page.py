@@ -20,12 +20,6 @@ PEOPLE = dozen()
 TEAMS = pd.Series(["east"] * 5 + ["west"] * 7, PEOPLE.index)
 
 
-@pytest.fixture(scope="module")
-def visit():
-    with browser.visitor() as opener:
-        yield opener
-
-
 @pytest.fixture
 def board(visit, tmp_path):
     def opened(result=None, table=PEOPLE, title=None, **device):

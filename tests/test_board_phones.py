@@ -16,19 +16,13 @@ IN_SIGHT = """selector => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def visit():
-    with browser.visitor() as opener:
-        yield opener
-
-
 @pytest.mark.parametrize("screen", [(320, 568), (568, 320), (844, 390)])
 def test_the_card_the_verdict_and_the_audit_line_stay_in_sight(visit, lpfair, screen):
     table, _, teams = course.students(6)
     table.assign(team=teams).to_csv("course.csv")
     rules = "--rule 'not-alone gender=woman' --rule 'unmixed section' --wish 'even gpa'"
     lpfair(f"audit course.csv --id name --labels team --size 4-5 {rules} --board board.html")
-    page = visit(Path("board.html").resolve(), **browser.phone(*screen))
+    page = visit(Path("board.html"), **browser.phone(*screen))
 
     def in_sight(*selectors):
         for selector in selectors:

@@ -24,20 +24,19 @@ PEOPLE = "people.csv --on age,income --similar sex,education --gamma 0.5 --theta
 
 
 @pytest.mark.parametrize("job", [CLASSES, SITES, PEOPLE])
-def test_a_rearranged_board_is_audited_with_the_same_verdict(lpfair, job):
+def test_a_rearranged_board_is_audited_with_the_same_verdict(visit, lpfair, job):
     lpfair("examples")
     lpfair(f"cluster {job} --board board.html")
-    with browser.visitor() as visit:
-        page = visit(Path("board.html").resolve(), viewport={"width": 1500, "height": 1100})
-        first, second = (page.locator("[data-cluster]").nth(i) for i in (0, 1))
-        for _ in range(6):
-            card = first.locator("[data-row]:not(.locked)").first
-            browser.drag(page, card, second.get_by_role("heading"))
-        faults = page.locator(".faults.broken li").count()
-        with page.expect_download() as saved:
-            page.get_by_role("button", name="Download", exact=True).click()
-        shutil.copy(saved.value.path(), name := saved.value.suggested_filename)
-        line = re.search("lpfair (audit .*)", page.locator("body").inner_text())[1]
+    page = visit(Path("board.html"), viewport={"width": 1500, "height": 1100})
+    first, second = (page.locator("[data-cluster]").nth(i) for i in (0, 1))
+    for _ in range(6):
+        card = first.locator("[data-row]:not(.locked)").first
+        browser.drag(page, card, second.get_by_role("heading"))
+    faults = page.locator(".faults.broken li").count()
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Download", exact=True).click()
+    shutil.copy(saved.value.path(), name := saved.value.suggested_filename)
+    line = re.search("lpfair (audit .*)", page.locator("body").inner_text())[1]
     assert shlex.split(line)[1] == name
     found, sheet = json.loads(lpfair(f"{line} --json").out), pd.read_csv(name)
     assert found["n_broken"] + found["n_unfair"] > 0 and found["n_broken"] == faults
@@ -69,7 +68,7 @@ board = lpfair.board(report, people)
 board"""
 
 
-def test_the_widget_and_a_saved_board_in_jupyterlab(tmp_path):
+def test_the_widget_and_a_saved_board_in_jupyterlab(chromium, tmp_path):
     (root := tmp_path / "root").mkdir()
     cells = NOTEBOOK, 'print("F is", board.labels["F"], board.locked, board.report.n_unfair)'
     kernel = {"kernelspec": {"name": "python3", "display_name": "python3"}}
@@ -77,7 +76,7 @@ def test_the_widget_and_a_saved_board_in_jupyterlab(tmp_path):
         cells=[*map(nbformat.v4.new_code_cell, cells)], metadata=kernel
     )
     nbformat.write(notebook, root / "board.ipynb")
-    with jupyterlab(root, tmp_path) as open_notebook:
+    with jupyterlab(root, tmp_path, 1400, chromium) as open_notebook:
         page = open_notebook("board.ipynb")
         page.get_by_text("| Idle").wait_for()
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import replace
 
-import browser
 import course
 import numpy as np
 import pandas as pd
@@ -38,12 +37,6 @@ WALK = """steps => {
         };
     });
 }"""
-
-
-@pytest.fixture(scope="module")
-def visit():
-    with browser.visitor() as opener:
-        yield opener
 
 
 @pytest.fixture

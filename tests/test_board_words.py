@@ -99,12 +99,6 @@ SENTENCES = [
 ]
 
 
-@pytest.fixture(scope="module")
-def visit():
-    with browser.visitor() as opener:
-        yield opener
-
-
 @pytest.fixture
 def board(visit, tmp_path):
     def opened(result, **more):

@@ -19,12 +19,6 @@ STORED = Path(__file__).parent / "stored"
 ASKED = "--id name --similar work --gamma 0.5 --words people,teams"
 
 
-@pytest.fixture(scope="module")
-def visit():
-    with browser.visitor() as opener:
-        yield opener
-
-
 @pytest.fixture
 def path(tmp_path):
     report = audit(TEAMS, PEOPLE[["work"]], gamma=0.5)
@@ -116,7 +110,7 @@ def test_damaged_work_is_passed_over(visit, path):
 def test_the_repair_line_writes_a_sheet_and_a_board_whose_locks_can_be_lifted(visit, lpfair):
     PEOPLE.assign(team=TEAMS).to_csv("people.csv", index_label="name")
     lpfair(f"audit people.csv --labels team {ASKED} --title=-Spring --board board.html")
-    page = visit(Path("board.html").resolve())
+    page = visit(Path("board.html"))
     move_east(page, "F")
     for name in "FG":
         toggle_lock(page, name, "Lock")
@@ -172,7 +166,7 @@ def test_the_work_and_the_download_of_0_3_0_still_open(visit, lpfair, path):
 
     shutil.copy(STORED / "board-0.3.0.csv", "people-board.csv")
     lpfair(f"{stored['line'].removeprefix('lpfair ')} --board again.html")
-    page = visit(Path("again.html").resolve())
+    page = visit(Path("again.html"))
     assert (east(page), locked(page)) == ("ACDEG", "AG")
 
 
