@@ -14,7 +14,9 @@ import pandas as pd
 import pytest
 from sklearn.cluster import KMeans
 
+from lpfair import cli
 from lpfair.cli import main
+from lpfair.cli.console import FLAGS
 from lpfair.cli.parsers import parsers
 
 CHECKS = ["similar_in_cluster", "required", "fair"]
@@ -128,6 +130,13 @@ def test_the_console_speaks_in_the_users_words_and_leaves_their_text(lpfair):
     assert not re.search(r"\b(row|[Cc]luster)s?\b", said)
     refusal = lpfair(f"cluster in.csv {line} --apart friend", 2).err
     assert "class" in refusal and not re.search(r"\b(row|[Cc]luster)s?\b", refusal)
+
+
+def test_every_setting_that_a_message_names_has_its_flag():
+    source = "".join(x.read_text("utf-8") for x in Path(cli.__file__).parents[1].rglob("*.py"))
+    assert set(re.findall(r"""\bsetting\(\s*["']([^"']+)""", source)) - set(FLAGS) == set()
+    flags = {flag for flag in FLAGS.values() if flag.startswith("-")}
+    assert flags <= {flag for each in parsers().values() for flag in each._option_string_actions}
 
 
 def test_many_loose_rules_give_a_few_lines_and_a_count(lpfair):

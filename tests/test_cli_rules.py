@@ -108,7 +108,7 @@ def test_an_audit_lists_what_is_broken_and_succeeds(lpfair):
     assert figures["n_broken"] == len(broken) == 4
     kept = oracle.company(NAMED[:7, :7], [0, 0, 0, 0, 1, 1, 1]).sum()
     said = lpfair(line).out
-    assert "Al and Di share cluster X" in said and f"Choices kept: {kept} of {NAMED.sum()} " in said
+    assert "Al and Di share cluster X" in said and f"{kept} of {NAMED.sum()} requests are" in said
 
 
 def test_a_repair_moves_the_fewest_and_places_the_newcomer(lpfair):
@@ -161,7 +161,7 @@ def test_the_page_lists_members_unless_individuals_are_left_out(lpfair):
 
 def test_explain_names_the_rule(lpfair):
     line = f"cluster {FRIENDS} --apart avoid --explain al --with DI"
-    answer = lpfair(line).out.rstrip().split("\n\n")[-1]
+    answer = lpfair(line).out.rstrip().split("\n\n")[-2]
     assert re.search(r"Di\b.*apart", answer, re.S)
     assert json.loads(lpfair(f"{line} --json").out)["explanations"] == [answer]
 

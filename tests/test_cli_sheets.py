@@ -125,7 +125,7 @@ def test_joined_ids_answer_to_any_order_and_accent(lpfair, flags):
         'Ann,Lee,"Lee, Bo, Løken, Zoë",Y\nBo,Lee,Ann Lee,Y\n'
     )
     said = lpfair(AUDIT.replace("name ", f"{flags} ", 1))
-    assert "warning" not in said.err and "Choices kept: 4 of 5" in said.out
+    assert "warning" not in said.err and "4 of 5 requests are met" in said.out
 
 
 IDLE = "id,team,code,word,none,skills,mark\n" + "".join(

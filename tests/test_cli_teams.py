@@ -81,7 +81,7 @@ def test_a_stored_file_of_rules_still_applies_and_wishes_keep_their_order(lpfair
         ("--rule 'count gender=man < 2'", "written <=, >= or =="),
         ("--rule 'count gender=man = 2'", "exact number, use =="),
         ("--p 51", "0, or a number from 1 to 50"),
-        ("--size 4", "--size 3-4 would"),
+        ("--size 4", "--size 4-6.* --size 3-4"),
         ("--size 2-3 -k 4", "Use -k 3"),
         ("--size 2,3", "use --sizes"),
         ("--demand mark", "--demand needs --sites"),
@@ -182,13 +182,15 @@ def test_the_planners_job_is_one_command(lpfair, flags, k):
 
 
 @pytest.mark.parametrize("flags", ["", "-k 2"])
-def test_the_closest_placement_names_sites_too(lpfair, flags):
+def test_the_closest_placement_names_sites_and_overfills_none(lpfair, flags):
     HOMES.to_csv("homes.csv", index=False)
     DEPOTS.assign(min=None, max=[8, 9, 7]).to_csv("depots.csv", index=False)
     assert "--closest" in lpfair(f"{PLAN} {flags}", 2).err
     found = figures(lpfair, f"{PLAN} {flags} --closest -o out.csv")
-    served = pd.read_csv("out.csv").groupby("site")["load"].sum()
-    assert found["n_broken"] == (served > served.index.map({3: 8, 1: 9, 2: 7})).sum() > 0
+    out = pd.read_csv("out.csv")
+    served = out.groupby("site")["load"].sum()
+    assert found["n_broken"] == (served > served.index.map({3: 8, 1: 9, 2: 7})).sum() == 0
+    assert found["waiting"] == out["home"][out["left_out"] == "waiting list"].tolist() != []
 
 
 FORM = """\
@@ -229,7 +231,7 @@ def test_sites_without_a_place_are_named_clusters_with_limits(lpfair):
     found = figures(lpfair, "cluster course.csv --id id --sites rooms.csv --rule 'split-up last'")
     assert dict(zip(found["sites"], found["sizes"], strict=True)) == {"Hall": 4, "Lab": 2}
     Path("rooms.csv").write_text("room,seats\nHall,4\nLab,2\n")
-    assert "no limit is read from 'seats'" in lpfair("cluster course.csv --sites rooms.csv").err
+    assert "no limit is read from 'seats'" in lpfair("cluster course.csv --sites rooms.csv", 2).err
 
 
 def test_sites_without_names_go_by_their_rows_in_an_audit_too(lpfair):

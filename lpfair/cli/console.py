@@ -18,8 +18,9 @@ from typing import Any
 
 # %% ../../nbs/cli/10_console.ipynb #5b333666
 _SAME = (
-    "categorical choices costs equal_sizes gamma into max_time method metric min_similar n_init "
-    "named p rounds scale scores similar_share sites theta tolerance wish words"
+    "categorical choices corrections costs demand equal_sizes gamma into max_time method metric "
+    "min_similar n_init named names only p rounds scale scores similar_share sites theta "
+    "tolerance wish words"
 )
 FLAGS = {name: "--" + name.replace("_", "-") for name in _SAME.split()} | {
     "n_clusters": "-k",

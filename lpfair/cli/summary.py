@@ -17,6 +17,7 @@ import pandas as pd
 from .outcome import Outcome, similar_columns
 from .table import Loaded
 from ..errors import counted, listing
+from ..fitting.site_table import SiteTable
 from ..goals import Choices, Longest, Requests
 from ..ifc.report import Report, fairness_lines, goal_lines, percent, similarity_line
 from ..io.grids import tidy
@@ -172,14 +173,22 @@ def _unlisted(args: Namespace, loaded: Loaded, outcome: Outcome, sites: pd.DataF
     return [f"{counted(len(lines))} at an unlisted site:", *_first(lines)]
 
 
+def _used(offered: SiteTable, served: set[str]) -> str:
+    "How many sites are used. Only those that the table of clusters lacks are named."
+    must = set() if offered.open is None else set(offered.open.index[offered.open])
+    empty = [site for site in offered.labels if site in must and site not in served]
+    idle = [site for site in offered.labels if site not in must and site not in served]
+    used = len(offered.labels) - len(idle)
+    but = f", all but {listing(idle, plain=True)}" if 0 < len(idle) < used else ""
+    line = f"Sites used: {used:,} of {len(offered.labels):,}{but}."
+    return f"{line} Open, but serving nobody: {listing(empty, plain=True)}." if empty else line
+
+
 def _sites(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
     if (sites := outcome.sites) is None or loaded.sites is None:
         return []
-    used, offered = set(sites["site"]), loaded.sites.labels
-    idle = [site for site in offered if site not in used]
-    but = f", all but {listing(idle, plain=True)}" if 0 < len(idle) < len(used) else ""
     return [
-        f"Sites used: {len(used):,} of {len(offered):,}{but}.",
+        _used(loaded.sites, set(sites["site"])),
         *_borne(args, outcome.report, sites),
         *_unlisted(args, loaded, outcome, sites),
     ]
