@@ -26,6 +26,7 @@ from lpfair.runtime.clock import Clock
 from lpfair.runtime.highs import run_highs
 
 GAMMA, THETA, K = 0.9, 0.5, 5
+WHOLE = [*((name, GAMMA) for name in datasets.NAMES), ("diabetes", 0.2)]
 
 
 def _posed(data: Dataset, gamma: float = GAMMA, theta: float = THETA) -> IFA:
@@ -64,40 +65,40 @@ def lp_accuracy() -> pd.DataFrame:
     return pd.DataFrame(columns).reset_index()
 
 
-def _shortfall(Z: Any, required: Any, shares: Any) -> float:
+def _shortfall(Z: Any, required: Any, shares: Any, gamma: float = GAMMA) -> float:
     """The most by which `shares` miss a constraint, over its m_v, by the oracle's similarity."""
     points, point = np.unique(Z, axis=0, return_inverse=True)
     held, point = np.zeros((len(points), K)), point.ravel()
     np.add.at(held, point, shares)
-    company = (oracle.similar_matrix(points, GAMMA) @ held + held)[point] - shares
+    company = (oracle.similar_matrix(points, gamma) @ held + held)[point] - shares
     return float((shares - company / np.maximum(required, 1)[:, None])[required > 0].max(initial=0))
 
 
-def _fit_seconds(data: Dataset, repeats: int) -> float:
-    model = FairClustering(K, gamma=GAMMA, theta=THETA, encode=False, method="lp")
+def _fit_seconds(data: Dataset, gamma: float, repeats: int) -> float:
+    model = FairClustering(K, gamma=gamma, theta=THETA, encode=False, method="lp")
     return timed(partial(model.fit, data.X, similarity_features=data.Z), repeats)[1]
 
 
 def _released() -> list[float]:
-    _fit_seconds(datasets.load("bank", 50), 1)  # loads cvxpy and the kernels
-    return [_fit_seconds(datasets.load(name, 1000), 1) for name in datasets.NAMES]
+    _fit_seconds(datasets.load("bank", 50), GAMMA, 1)  # loads cvxpy and the kernels
+    return [_fit_seconds(datasets.load(name, 1000), gamma, 1) for name, gamma in WHOLE]
 
 
-def _ours(name: str) -> tuple[float, ...]:
+def _ours(name: str, gamma: float) -> tuple[float, ...]:
     data = datasets.load(name)
-    seconds = _fit_seconds(data.sample(1000), 5), _fit_seconds(data, 1)
-    memory, found = peak_megabytes(), lp.solve_lp(ifa := _posed(data))
+    seconds = _fit_seconds(data.sample(1000), gamma, 5), _fit_seconds(data, gamma, 1)
+    memory, found = peak_megabytes(), lp.solve_lp(ifa := _posed(data, gamma))
     gap = (ifa.costs * found.shares).sum() / found.bound - 1
-    return *seconds, memory, gap, _shortfall(data.Z, ifa.required, found.shares)
+    return *seconds, memory, gap, _shortfall(data.Z, ifa.required, found.shares, gamma)
 
 
 def lp_whole() -> pd.DataFrame:
     """Fits by the LP on 1,000 rows and on all, beside the last release's on 1,000."""
     released = np.array(json.loads(python(__file__, released=True)))
-    ours = [json.loads(python(__file__, name)) for name in datasets.NAMES]
+    ours = [json.loads(python(__file__, case)) for case in range(len(WHOLE))]
     sample, whole, memory, gap, shortfall = np.array(ours).T
     columns = {
-        "Data": [name.title() for name in datasets.NAMES],
+        "Data, gamma": [f"{name.title()}, {gamma}" for name, gamma in WHOLE],
         "1,000 rows: times quicker than 0.3.0": released / sample,
         "Whole: seconds": whole,
         "Over 0.3.0's for 1,000 rows": whole / released,
@@ -125,25 +126,20 @@ def _cost_of_solving(data: Dataset, repeats: int) -> tuple[float, int, bool]:
 
 def lp_scaling() -> pd.DataFrame:
     """`solve_lp` on ten times the rows, with as many profiles. No two rows have equal costs."""
-    rows = []
-    for shape in ("normal", "blobs"):
-        X, Z = table(shape, 100_000, 2, 2)
-        grid = np.digitize(Z, np.linspace(-2, 2, 15))
-        data = Dataset.from_table(shape, pd.DataFrame(np.c_[X, grid]), [0, 1], [2, 3])
-        few, many = _cost_of_solving(data.sample(10_000), 3), _cost_of_solving(data, 1)
-        rows.append(
-            {
-                "Data": shape.title(),
-                "Profiles": len(np.unique(grid, axis=0)),
-                "100,000 rows: seconds": many[0],
-                "Time over 10,000 rows": many[0] / few[0],
-                "Memory over 10,000 rows": many[1] / few[1],
-                "valid": few[2] and many[2],
-            }
-        )
-    return pd.DataFrame(rows)
+    X, Z = table("normal", 100_000, 2, 2)
+    grid = np.digitize(Z, np.linspace(-2, 2, 15))
+    data = Dataset.from_table("normal", pd.DataFrame(np.c_[X, grid]), [0, 1], [2, 3])
+    few, many = _cost_of_solving(data.sample(10_000), 3), _cost_of_solving(data, 1)
+    row = {
+        "Profiles": len(np.unique(grid, axis=0)),
+        "100,000 rows: seconds": many[0],
+        "Time over that for 10,000": many[0] / few[0],
+        "Memory over that for 10,000": many[1] / few[1],
+        "valid": few[2] and many[2],
+    }
+    return pd.DataFrame([row])
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", LpfairWarning)
-    print(json.dumps(_ours(sys.argv[1]) if sys.argv[1:] else _released()))
+    print(json.dumps(_ours(*WHOLE[int(sys.argv[1])]) if sys.argv[1:] else _released()))

@@ -37,6 +37,13 @@ def _most_violated(excess: Floats, alike: Ints, most: int) -> tuple[Ints, Ints]:
     return v[chosen], f[chosen]
 
 
+def _line(ifa: IFA, v: int) -> Floats:
+    "The coefficient of each row in a constraint of row v."
+    line = np.zeros(len(ifa.costs))
+    line[ifa.relation.similar_to(v)], line[v] = -1, ifa.required[v]
+    return line
+
+
 def _vertex(ifa: IFA, shares: Floats, K: FairnessMatrix, clock: Clock) -> Floats | None:
     "The cheapest feasible shares that differ only in the split rows, if they are quickly found."
     split, n = split_rows(shares), len(shares)
@@ -63,11 +70,9 @@ def _vertex(ifa: IFA, shares: Floats, K: FairnessMatrix, clock: Clock) -> Floats
             return np.asarray(x / x.sum(axis=1, keepdims=True))
         if not len(split):
             break
-        lines = [
-            (centre == f) * (K.m[v, f] * (row == v) - np.isin(row, ifa.relation.similar_to(v)))
-            for v, f in zip(rows, centres, strict=True)
-        ]
-        matrix = sparse.vstack([matrix, sparse.csr_array(np.array(lines))], format="csr")
+        lines = {v: _line(ifa, v)[row] for v in set(rows)}
+        new = np.array([lines[v] for v in rows]) * (centres[:, None] == centre)
+        matrix = sparse.vstack([matrix, sparse.csr_array(new)], format="csr")
         lower, upper = np.r_[lower, np.full(len(rows), -np.inf)], np.r_[upper, room[rows, centres]]
     return None
 

@@ -151,7 +151,7 @@ def brackets(ifa: IFA, clock: Clock, most_steps: int = MOST_STEPS) -> Iterator[B
         last = clock.past() or steps == most_steps
         if epoch % CHECK_EPOCHS and abs(cost(x) - bound) > GAP * bound and not last:
             continue
-        value = cost(x := made_feasible(x, K, c, priced))
+        value = cost(x := made_feasible(x, K, c, priced, clock))
         found = Bracket(x[class_of], value, min(bound, value), K.violation(x), steps)
         if best is not None:
             kept = best._replace(bound=min(bound, best.value), steps=steps)
