@@ -146,7 +146,8 @@ def _goal(view: View, goal: Goal) -> dict[str, Any]:
     if borne is not None and view.report.n_rows * view.rules.roster.k <= _MOST_BORNE:
         each = borne.frame.unit * _distances(view, borne)
         each = borne.top - each if borne.kind == "score" else each
-        told["each"] = {"name": borne.kind, "values": _packed(each)}
+        unit = " km" if borne.frame.on_globe else ""
+        told["each"] = {"name": borne.kind, "unit": unit, "values": _packed(each)}
     return told
 
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..goals.new_faces import NewFaces
 from ..io.grids import Row, text
 from ..io.output import is_formula, new_names
 from ..io.own_files import LEFT_OUT, latest, own_columns
@@ -115,12 +116,22 @@ def _stems(name: str) -> tuple[str, str]:
     return f"{stem}-board{number}", f"{stem}-repaired{number}"
 
 
-def _commands(source: Source, columns: Row, others: Row, title: str | None) -> dict[str, str]:
+def _round_goals(view: View, flags: Sequence[str], others: Row) -> list[str]:
+    "Flags that put the `others` rounds first. They end any default, so that is spelt out too."
+    typed = any(flag.partition("=")[0] == "--goal" for flag in flags)
+    goals = [NewFaces(*others), *(() if typed else view.report._goals.levels)] if others else []
+    return [word for goal in goals for word in ("--goal", str(goal))]
+
+
+def _commands(
+    view: View, source: Source, columns: Row, others: Row, title: str | None
+) -> dict[str, str] | None:
     "The lines that audit and repair these `columns` of clusters and locks, beside `others` rounds."
+    if source.flags is None:
+        return None
     download, repaired = _stems(source.sheet.grid.name)
-    faces = ["--goal", f"new-faces {','.join(others)}"] * bool(others)
-    asked = [f"{download}.csv", "--labels", columns[0], "--pin", columns[1], *faces]
-    asked += source.flags or ()
+    asked = [f"{download}.csv", "--labels", columns[0], "--pin", columns[1]]
+    asked += [*_round_goals(view, source.flags, others), *source.flags]
     written = ["--into", columns[0], "-o", f"{repaired}.csv", "--board", f"{repaired}.html"]
     titled = [f"--title={title}"] * bool(title)
     return {
@@ -153,14 +164,13 @@ def handback(
     for r, view in enumerate(views):
         columns = [header[j] for j in places[r :: len(views)][:2]]
         others = [header[j] for j in places[: len(views)] if j != places[r]]
-        known = source is not None and source.flags is not None
         answers.append(
             {
                 "columns": columns,
                 "at": places[r :: len(views)],
                 "clusters": list(map(_cell, view.known_as)),
                 "pins": list(map(_cell, source.pins if source else _pinned(view))),
-                "commands": _commands(source, columns, others, title) if source and known else None,
+                "commands": _commands(view, source, columns, others, title) if source else None,
             }
         )
     cells = [[_cell(line[j]) for j in kept] for line in lines]

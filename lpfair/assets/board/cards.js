@@ -10,6 +10,7 @@ import { clustersOf, rowsAstray } from "./faults.js";
 import { number } from "./wording.js";
 
 const SMALL_CLUSTER = 8; // which a search shows whole
+const LINE_LENGTH = 26; // letters that fit on one line of a card
 const MARGIN = 4; // pixels around a card that is brought into view
 
 /** @param {string} name @param {number} v */
@@ -47,7 +48,8 @@ function columnOf(session, c) {
   const here = button(
     { class: "here", tabindex: -1, "aria-label": `Move here, to ${name}` },
     act,
-    "Move here",
+    html("span", {}, "Move "),
+    "here",
   );
   const list = html("div", { class: "list" });
   const title = html("h2", { dir: "auto", title: name }, name, site && ` at ${site}`);
@@ -156,6 +158,12 @@ export class Cards {
     const nodes = this.columns.map((column) => column.node);
     this.node.replaceChildren(...nodes, this.waiting.node, this.nobody);
     for (const card of this.cards) card.shown = card.cells = "";
+    // Cards are easier to scan if they all have their cells in one place.
+    const long = session.data.names.filter((name, v) => {
+      const cells = this.#table.shown.map((x) => `${x.bare ? x.name : ""} ${x.cell(v)}`);
+      return name.length + cells.join(" ").length > LINE_LENGTH;
+    });
+    this.node.classList.toggle("stacked", long.length > this.cards.length / 4);
   }
 
   /** Writes a cluster's cells on its cards and under its heading, if its `rows` have changed.
@@ -177,8 +185,8 @@ export class Cards {
       const cells = JSON.stringify(shown.map(({ cell }) => cell(v)));
       if (cells === this.cards[v].cells) continue;
       this.cards[v].cells = cells;
-      const values = shown.flatMap(({ name, cell, colour }) => {
-        const value = html("span", { class: "value", title: name }, cell(v));
+      const values = shown.flatMap(({ name, bare, cell, colour }) => {
+        const value = html("span", { class: classes({ value: true, bare }), title: name }, cell(v));
         if (colour(v)) value.style.background = `${colour(v)}38`;
         return cell(v) ? [value] : [];
       });

@@ -9,6 +9,7 @@ import { counted, number, span } from "./wording.js";
  * A column that is on the cards. Its cells may depend on where a row is, as a rank does.
  * @typedef {object} Shown
  * @property {string} name
+ * @property {boolean} bare Whether its cells are numbers, which mean nothing without the name.
  * @property {(v: number) => string} cell
  * @property {(v: number) => string | undefined} colour
  * @property {(rows: number[], c: number) => string} summary
@@ -41,10 +42,15 @@ function fromTable({ name, cells, summary, numbers, bound }, colours) {
   const coloured = summary === "counts" && values.length <= MOST_VALUES;
   return {
     name,
+    bare: !!numbers,
     cell: (v) => cells[v],
     colour: (v) => (coloured ? colours[values.indexOf(cells[v])] : undefined),
     summary(rows, c) {
-      if (summary === "counts") return makeUp(rows.map((v) => cells[v]));
+      if (summary === "counts") {
+        const held = rows.map((v) => cells[v]);
+        const differ = held.length > 2 && new Set(held.filter(Boolean)).size === held.length;
+        return differ ? "all different" : makeUp(held);
+      }
       const amounts = known(rows.map((v) => numbers?.[v]));
       const sum = amounts.reduce((a, b) => a + b, 0);
       if (!summary || !amounts.length) return "";
@@ -66,17 +72,19 @@ function fromGoals({ placement: { goals, labels } }) {
   return [...named].map(([name, goal]) => {
     const borne = (/** @type {number} */ v) => goal.borne(v, labels[v]) ?? NaN;
     const few = new Set(known([...(goal.each ?? [])])).size <= 2 * MOST_VALUES;
+    const unit = goal.data.each?.unit ?? "";
     const text = (/** @type {number} */ v) =>
-      Number.isNaN(borne(v)) ? "unlisted" : number(borne(v), 3);
+      Number.isNaN(borne(v)) ? "unlisted" : number(borne(v), 3) + unit;
     return {
       name,
-      cell: (v) => (few && !Number.isNaN(borne(v)) ? `${name} ${text(v)}` : text(v)),
+      bare: false,
+      cell: (v) => (unit || Number.isNaN(borne(v)) ? text(v) : `${name} ${text(v)}`),
       colour: () => undefined,
       summary(rows) {
         const values = known(rows.map(borne));
         if (few || !values.length) return makeUp(rows.map(text));
         const mean = values.reduce((a, b) => a + b) / values.length;
-        return `mean ${number(mean, 3)}, up to ${number(Math.max(...values), 3)}`;
+        return `mean ${number(mean, 3)}, up to ${number(Math.max(...values), 3)}${unit}`;
       },
     };
   });

@@ -73,7 +73,8 @@
  * @property {number} sign By which the value is multiplied to be shown.
  * @property {number} constant
  * @property {TermData[]} terms
- * @property {{name: string, values: string}} [each] What each row bears in each cluster.
+ * @property {{name: string, unit: string, values: string}} [each] What each row bears in each
+ *   cluster. The `unit` follows a number, with its space.
  */
 
 /**

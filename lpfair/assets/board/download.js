@@ -34,11 +34,16 @@ export function mayBeSandboxed() {
 /** The lines that check and repair the download. @param {Data} data */
 export function commandLines({ answer: { commands } }) {
   if (!commands) return [];
+  /** @param {"audit" | "repair"} name A line breaks between words, and never after a dash. */
+  const line = (name) => {
+    const words = commands[name].split(/( )/).map((x) => (x.trim() ? html("span", {}, x) : x));
+    return html("code", { "data-command": name }, ...words);
+  };
   return [
     html("p", {}, "This checks the download:"),
-    html("code", { "data-command": "audit" }, commands.audit),
+    line("audit"),
     html("p", {}, "This repairs it around the locks, and writes a sheet and a new board:"),
-    html("code", { "data-command": "repair" }, commands.repair),
+    line("repair"),
   ];
 }
 

@@ -43,7 +43,7 @@ function places({ data, placement, labels, picked }) {
             "span",
             { class: c === labels[picked] ? "tag near" : "tag" },
             data.clusters[c].name,
-            html("small", {}, number(borne(c), 3)),
+            html("small", {}, number(borne(c), 3), goal.data.each?.unit ?? ""),
           ),
         );
       return [html("h3", {}, `By ${name}`), html("p", { class: "tags" }, ...tags)];

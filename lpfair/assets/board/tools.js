@@ -25,7 +25,7 @@ export function finders(session, stage) {
   const shown = html(
     "select",
     { "aria-label": "Column to show" },
-    anyRead && html("option", { value: "read" }, "Show what counts"),
+    anyRead && html("option", { value: "read" }, "Key columns"),
     ...columns.map(({ name }, i) => html("option", { value: i }, `Show ${name}`)),
     html("option", { value: "none" }, "Names only"),
   );
@@ -37,8 +37,8 @@ export function finders(session, stage) {
 /** @param {Session} session @param {Host} host */
 export function actions(session, { repair, downloaded }) {
   const { history } = session;
-  const undo = button({}, () => history.undo(), "Undo");
-  const redo = button({}, () => history.redo(), "Redo");
+  const undo = button({ "aria-label": "Undo", "data-sign": "↶" }, () => history.undo(), "Undo");
+  const redo = button({ "aria-label": "Redo", "data-sign": "↷" }, () => history.redo(), "Redo");
   const reset = button({}, () => history.go(history.first, "Back at the start."), "Reset");
   const mend = async () => {
     mender.disabled = true;

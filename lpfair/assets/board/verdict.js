@@ -5,7 +5,16 @@
 import { button, html, set } from "./dom.js";
 import { faultText } from "./faults.js";
 import { rise } from "./goals.js";
-import { companyText, headline, listed, number, pairs, roundName, signed } from "./wording.js";
+import {
+  companyText,
+  countsPairs,
+  headline,
+  listed,
+  number,
+  pairs,
+  roundName,
+  signed,
+} from "./wording.js";
 
 const MOST_FAULTS = 40; // lines of each kind
 
@@ -34,6 +43,8 @@ function figures({ data, placement, verdict, start, labels }) {
   const whole = placement.degree.reduce((sum, degree) => sum + degree, 0);
   const moved = labels.filter((c, v) => c !== data.labels[v]).length;
   const { kept, goals } = verdict;
+  /** @param {number} i Whether that goal is only the pairs that are not kept. */
+  const isRest = (i) => countsPairs(data.goals[i]) && goals[i] === whole - kept;
   /** @param {"unfair" | "broken" | "unmet"} name @param {string} title */
   const count = (name, title) =>
     figure(name, title, verdict[name].length, verdict[name].length - start[name].length, -1);
@@ -51,8 +62,10 @@ function figures({ data, placement, verdict, start, labels }) {
         1,
         ` of ${number(whole)}`,
       ),
-    ...data.goals.map(({ text, title, sign }, i) =>
-      figure(text, title, sign * goals[i], sign * rise(start.goals[i], goals[i]), -sign),
+    ...data.goals.map(
+      ({ text, title, sign }, i) =>
+        !isRest(i) &&
+        figure(text, title, sign * goals[i], sign * rise(start.goals[i], goals[i]), -sign),
     ),
     figure("moved", "Moved", moved, 0, 0),
   ].filter((shown) => !!shown);
@@ -81,7 +94,7 @@ function faultList(name, title, items, isOld, describe) {
   const sorted = [...items.filter((item) => !isOld(item)), ...items.filter(isOld)];
   const lines = sorted
     .slice(0, MOST_FAULTS)
-    .map((item) => html("li", {}, ...describe(item), !isOld(item) && html("mark", {}, "new")));
+    .map((item) => html("li", {}, !isOld(item) && html("mark", {}, "new"), ...describe(item)));
   const more = items.length - lines.length;
   const rest = more > 0 && html("li", {}, `And ${number(more)} more.`);
   return [html("h3", {}, title), html("ul", { class: `faults ${name}` }, ...lines, rest)];

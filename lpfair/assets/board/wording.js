@@ -1,6 +1,6 @@
 // The board's sentences, in the user's words.
 
-/** @import {Data, Noun} from "./data.js" */
+/** @import {Data, GoalData, Noun} from "./data.js" */
 /** @import {Effect, Move, Verdict} from "./placement.js" */
 
 /** @type {Intl.NumberFormat[]} By significant digits. Making one is far slower than using it. */
@@ -72,7 +72,8 @@ export function headline(data, { unfair, broken, unmet }, fairness) {
 /** @param {Data} data @param {number} v @param {number} have */
 export function companyText(data, v, have) {
   const what = data.chosen ? "whom they asked for" : "similar";
-  return `has ${number(have)} ${what} in their ${data.words.cluster.one}, and needs ${number(data.need[v])}`;
+  const needs = data.need[v] ? `, and needs ${number(data.need[v])}` : "";
+  return `has ${number(have)} ${what} in their ${data.words.cluster.one}${needs}`;
 }
 
 /** @param {Data} data @param {Move} move */
@@ -82,10 +83,11 @@ export function moveText(data, { to, partner }) {
     : `Swap with ${data.names[partner]}`;
 }
 
-/** Whether a goal counts the split pairs, so that the pairs kept would say the same again.
- * @param {Data} data */
-function countsPairs({ goals }) {
-  return goals.some(({ terms }) => terms.some((term) => term.kind === "split"));
+/** Whether a goal is the number of split pairs, and so says the same as the pairs kept.
+ * @param {GoalData} goal */
+export function countsPairs({ terms }) {
+  const counts = terms.map((term) => term.kind === "split" && term.weights.every((w) => w === 1));
+  return counts.length === 1 && counts[0];
 }
 
 /** What a move would do to the figures. @param {Data} data @param {Effect} effect */
@@ -96,11 +98,12 @@ export function priceText(data, { kept, goals, mended, unmet }) {
     unmet.length && "sets a wish back",
     ...data.goals.map(
       ({ title, sign }, i) =>
-        goals[i] && `${title[0].toLowerCase()}${title.slice(1)} ${signed(sign * goals[i])}`,
+        goals[i] &&
+        !countsPairs(data.goals[i]) &&
+        `${title[0].toLowerCase()}${title.slice(1)} ${signed(sign * goals[i])}`,
     ),
     kept &&
-      (data.chosen || !goals.length) &&
-      !countsPairs(data) &&
+      (data.chosen || !goals.length || data.goals.some(countsPairs)) &&
       `${signed(kept)} ${kept ** 2 > 1 ? noun.many : noun.one}`,
   ];
   return price.filter(Boolean).join(", ");
