@@ -6,6 +6,7 @@ import json
 import re
 import shlex
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -18,7 +19,8 @@ from lpfair import FairClustering, page
 from lpfair.arguments import parse, parsers
 
 SHARED = Path(__file__).parents[2] / "shared"
-NEW = ["cluster", "similar_in_cluster", "required", "fair"]
+NEW = ["cluster", "similar_in_cluster", "required", "fair", "isolated_without_fairness"]
+read_xlsx = partial(pd.read_excel, engine="openpyxl")
 CLUSTER = "cluster people.csv --on age,income --similar sex,height -k 3 --gamma 0.8"
 TOO_MANY = CLUSTER.replace("-k 3", "-k 99")
 GRAPH = "cluster people.csv --on age,income -k 3 --graph edges.csv --id id --min-similar 1"
@@ -61,8 +63,8 @@ def test_output_and_json_agree_with_the_oracle(lpfair):
     figures = json.loads(lpfair(f"{CLUSTER} -o out.csv --json").out)
     out = pd.read_csv("out.csv")
     check_by_oracle(out, ["sex", "height"], 0.8, 3)
-    assert [row[:-4] for row in cells("out.csv")] == cells("people.csv")
-    assert list(out.columns[-4:]) == NEW and out["fair"].all()
+    assert [row[: -len(NEW)] for row in cells("out.csv")] == cells("people.csv")
+    assert list(out.columns[5:]) == NEW and out["fair"].all()
     points, sizes = oracle.encoded(out[["age", "income"]]), np.bincount(out["cluster"])
     cost = oracle.squared_error(points, out["cluster"])
     expected = {"n_rows": 60, "n_clusters": len(sizes), "fairness": 1, "macro_fairness": 1}
@@ -118,7 +120,7 @@ def test_dropped_rows_stay_in_every_format_and_can_be_audited(lpfair, people):
     assert "column 'age' in row 7" in lpfair(CLUSTER, 2).err
     for name, reader in {
         "csv": pd.read_csv,
-        "xlsx": pd.read_excel,
+        "xlsx": read_xlsx,
         "parquet": pd.read_parquet,
     }.items():
         assert "Left out: row 7" in lpfair(f"{CLUSTER} --missing drop -o out.{name}").out
@@ -128,7 +130,7 @@ def test_dropped_rows_stay_in_every_format_and_can_be_audited(lpfair, people):
         figures = json.loads(lpfair(f"{audit} --missing impute --json").out)
         assert (figures["fairness"], figures["n_rows"], figures["n_left_out"]) == (1, 59, 1)
     lpfair(f"{CLUSTER} --missing impute -o out.csv")
-    assert cells("out.csv")[6][1] == "?" and cells("out.csv")[6][-1] == "True"
+    assert cells("out.csv")[6][1] == "?" and cells("out.csv")[6][8] == "True"
 
 
 def test_cells_stay_as_typed_and_formulas_stay_text(lpfair, people):
@@ -145,7 +147,7 @@ def test_cells_stay_as_typed_and_formulas_stay_text(lpfair, people):
         [c, "mine"] for c in kept + [f"'{f}" for f in formulas]
     ]
     lpfair(f"{CLUSTER} -o out.csv --no-escape")
-    assert [row[:-4] for row in cells("out.csv")] == cells("people.csv")
+    assert [row[: -len(NEW)] for row in cells("out.csv")] == cells("people.csv")
     lpfair(f"{CLUSTER} -o out.xlsx")
     sheet = openpyxl.load_workbook("out.xlsx").active
     assert {cell.data_type for row in sheet for cell in row} == {"s", "n", "b"}
@@ -159,10 +161,10 @@ def test_typed_files_keep_their_types(lpfair, people):
         writer.book.active["A9"].number_format = "000"
         writer.book.active["G9"].number_format = "0%"
     table.to_parquet("people.parquet")
-    for suffix, reader in {"xlsx": pd.read_excel, "parquet": pd.read_parquet}.items():
+    for suffix, reader in {"xlsx": read_xlsx, "parquet": pd.read_parquet}.items():
         lpfair(CLUSTER.replace("csv", suffix) + f" -o out.{suffix}")
         pd.testing.assert_frame_equal(
-            reader(f"out.{suffix}").iloc[:, :-4], reader(f"people.{suffix}")
+            reader(f"out.{suffix}").iloc[:, : -len(NEW)], reader(f"people.{suffix}")
         )
     assert openpyxl.load_workbook("out.xlsx").active["A9"].number_format == "000"
     lpfair(CLUSTER.replace("csv", "xlsx") + " -o out.csv")
@@ -310,7 +312,9 @@ def test_all_of_bank_is_fair_by_the_oracle(lpfair):
     out = pd.read_csv("o.csv")
     assert len(out) == 4521 and out["cluster"].nunique() == 5 and out["fair"].all()
     check_by_oracle(out, ["education", "balance"], 0.9, 5)
-    pd.testing.assert_frame_equal(out.iloc[:, :-4], pd.read_csv(shlex.split(bank)[0], sep=";"))
+    pd.testing.assert_frame_equal(
+        out.iloc[:, : -len(NEW)], pd.read_csv(shlex.split(bank)[0], sep=";")
+    )
 
 
 @pytest.mark.shared

@@ -1,5 +1,6 @@
 """The command as a process: imports, signals, pipes and locales."""
 
+import io
 import os
 import signal
 import subprocess
@@ -8,12 +9,14 @@ import sys
 import pytest
 
 from lpfair import __version__
+from lpfair.cli import main
 
 RUN = "import sys; from lpfair.cli import main; sys.exit(main())"
 LPFAIR = [sys.executable, "-c", RUN]
-TABLE = "x,who\n" + "".join(f"{n},{'Zoë' if n < 4 or n == 19 else 'Bob'}\n" for n in range(20))
+TABLE = "x,who\n" + "".join(f"{n},{'Zoë' if n < 4 or n == 19 else 'Åke'}\n" for n in range(20))
 CLUSTER = ["cluster", "-", "--on", "x", "--similar", "who", "-k", "2", "--gamma", "0.5"]
-posix = pytest.mark.skipif(os.name != "posix", reason="POSIX signals and locales")
+AUDIT = ["audit", "-", "--labels", "who", "--min-size", "2"]
+posix = pytest.mark.skipif(os.name != "posix", reason="POSIX signals")
 
 
 @pytest.mark.parametrize("line", ["--version", "--help", "cluster --help", "cluster --typo"])
@@ -22,6 +25,15 @@ def test_help_loads_nothing_heavy(line):
     out = subprocess.check_output([sys.executable, "-c", probe, *line.split()], text=True)
     assert out.endswith("set()\n")
     assert (f"lpfair {__version__}\n" in out) == (line == "--version")
+
+
+def test_bad_input_is_refused_before_the_solver_is_loaded():
+    probe = RUN.replace(
+        "sys.exit(main())", "main(); print({'numba', 'sklearn'} & set(sys.modules))"
+    )
+    command = [sys.executable, "-c", probe, "cluster", "-", "--on", "typo"]
+    done = subprocess.run(command, input=TABLE.encode(), capture_output=True)
+    assert done.stdout.strip() == b"set()" and b"No column 'typo'" in done.stderr
 
 
 @posix
@@ -37,22 +49,24 @@ def test_a_signal_ends_the_run_in_one_line(tmp_path, number):
     assert process.returncode == 1 and list(tmp_path.iterdir()) == [pipe]
 
 
-def test_a_closed_pipe_is_silent_and_the_file_is_still_written(tmp_path):
+def test_a_closed_pipe_is_silent_and_the_file_is_still_written_in_any_locale(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
-    command = [*LPFAIR, *CLUSTER, "-o", tmp_path / "out.csv", "--quiet"]
-    done = subprocess.run(command, input=TABLE.encode(), stdout=writer, stderr=subprocess.PIPE)
+    env = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    command = [*LPFAIR, *AUDIT, "-o", tmp_path / "out.csv", "--quiet"]
+    pipes = {"input": TABLE.encode(), "stdout": writer, "stderr": subprocess.PIPE}
+    done = subprocess.run(command, env=env, **pipes)
     os.close(writer)
     assert (done.returncode, done.stderr) == (1, b"")
-    assert len((tmp_path / "out.csv").read_bytes().splitlines()) == 21
+    written = (tmp_path / "out.csv").read_bytes()
+    assert len(written.splitlines()) == 21 and "Åke".encode() in written
 
 
-@posix
-def test_an_ascii_locale_changes_only_what_the_screen_shows(tmp_path):
-    env = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    command = [*LPFAIR, *CLUSTER, "-o", tmp_path / "out.csv"]
-    shown = subprocess.check_output(command, input=TABLE.replace("Bob", "Åke").encode(), env=env)
-    assert b"\\xc5ke" in shown and "Åke".encode() in (tmp_path / "out.csv").read_bytes()
+def test_a_screen_that_lacks_a_letter_shows_its_code(monkeypatch):
+    screen = io.TextIOWrapper(io.BytesIO(), "ascii")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(TABLE.encode())))
+    monkeypatch.setattr(sys, "stdout", screen)
+    assert main(AUDIT) == 0 and b"\\xc5ke" in screen.buffer.getvalue()
 
 
 @posix

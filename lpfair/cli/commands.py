@@ -14,12 +14,9 @@ from functools import partial
 
 from .arguments import outputs
 from .console import Console, to_stdout
-from .figures import figures
 from .outcome import Outcome, carry_out
-from .outputs import write
 from .pages import check_pages
 from .rules import find_row
-from .summary import summary
 from .table import Loaded, load
 from ..errors import listing
 from ..wording import speaking
@@ -60,6 +57,22 @@ def _whereabouts(args: Namespace, loaded: Loaded, columns: list[str]) -> str:
     return "\n".join(lines)
 
 
+def _deliver(
+    args: Namespace, loaded: Loaded, outcome: Outcome, answers: list[str], console: Console
+) -> str:
+    "Write the files, and return what is to be printed."
+    from lpfair.cli.figures import figures
+    from lpfair.cli.outputs import write
+    from lpfair.cli.summary import summary
+
+    columns = write(args, loaded, outcome, console)
+    if args.json:
+        extras = {"explanations": answers, "answer_columns": columns}
+        return json.dumps(figures(loaded, outcome) | {k: x for k, x in extras.items() if x})
+    lines = "\n".join(summary(args, loaded, outcome))
+    return "\n\n".join([lines, *answers, _whereabouts(args, loaded, columns)])
+
+
 def run(args: Namespace, console: Console) -> None:
     "Carry out `lpfair cluster`, `lpfair audit` or `lpfair repair`."
     with speaking(args.words):
@@ -67,14 +80,7 @@ def run(args: Namespace, console: Console) -> None:
         asked = [find_row(args, loaded, "--explain", row) for row in args.explain]
         other = None if typed is None else find_row(args, loaded, "--with", typed)
         outcome = carry_out(args, loaded, console.progress, partial(check_pages, args, loaded))
-        loaded = outcome.loaded or loaded
         answers = _explanations(outcome, asked, other)
-        columns = write(args, loaded, outcome, console)
-        if args.json:
-            extras = {"explanations": answers, "answer_columns": columns}
-            said = json.dumps(figures(loaded, outcome) | {k: x for k, x in extras.items() if x})
-        else:
-            lines = "\n".join(summary(args, loaded, outcome))
-            said = "\n\n".join([lines, *answers, _whereabouts(args, loaded, columns)])
+        said = _deliver(args, outcome.loaded or loaded, outcome, answers, console)
     with to_stdout():
         print(said, file=sys.stderr if args.output == "-" else sys.stdout)

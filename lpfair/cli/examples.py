@@ -121,7 +121,7 @@ def project_teams() -> pd.DataFrame:
             "project": names,
             "teams": [1 + (len(name) > 5) for name in names],
             "supervisor": [f"Dr {_TREES.split()[v % 4]}" for v in range(len(names))],
-            "supervisor max": [(20, 20, 16, 16)[v % 4] for v in range(len(names))],
+            "supervisor max": [(24, 24, 10, 12)[v % 4] for v in range(len(names))],
         }
     )
 

@@ -10,6 +10,7 @@ import shutil
 import sys
 import tempfile
 from argparse import Namespace
+from codecs import BOM_UTF8
 from collections import defaultdict
 from contextlib import ExitStack
 from pathlib import Path
@@ -127,5 +128,7 @@ def write(args: Namespace, loaded: Loaded, outcome: Outcome, console: Console) -
             write_lists(args, loaded, outcome, files.enter_context(whole_file(name)), name)
         if args.output == "-":
             with draft.open("rb") as written, to_stdout():
+                if written.read(len(BOM_UTF8)) != BOM_UTF8:  # a program reads this, and not Excel
+                    written.seek(0)
                 shutil.copyfileobj(written, sys.stdout.buffer)
     return columns
