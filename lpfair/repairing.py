@@ -20,6 +20,8 @@ from .fitting.row_costs import Costing
 from .fitting.sites import Sites
 from .fitting.verification import cluster_numbers, meet, verify
 from .goals.primitives import Cost
+from .goals.priorities import Priorities
+from .ifc.answers import distinct_centres
 from .ifc.centreless import FixedCosts
 from .ifc.objective import DistanceMatrix, Objective
 from .ifc.relation import Relation
@@ -100,15 +102,14 @@ def _posed(
         ruled = request.rules and request.rules.given
         return (FixedCosts if ruled else DistanceMatrix)(moves, p=1), None
     objective: Objective = FixedCosts(np.zeros_like(moves), p=1)
-    if costing.solved and costing.sites:
-        assert request.rules is not None and request.rules.sites is not None
+    if costing.solved and costing.sites and request.rules and request.rules.sites is not None:
         objective, by_site = costing.solved.objective, np.ones((len(codes), len(costing.sites)))
         by_site[:, request.rules.sites] = moves
         moves = by_site
     elif costing.solved:
-        objective = costing.solved.at(
-            _present_centres(costing.solved.objective, codes, k)
-        ).objective
+        own = costing.solved.objective
+        centres = distinct_centres(own, codes) if costing.sites else _present_centres(own, codes, k)
+        objective = costing.solved.at(centres).objective
     return objective, (Cost(table=moves), *request.goals.costs)
 
 
@@ -138,14 +139,17 @@ def mend(
     required: Ints,
     rules: Rulebook | None,
     *,
+    goals: Priorities | None = None,
     max_time: float | None = None,
     n_jobs: int | None = None,
     random_state: Any = 0,
 ) -> pd.Series:
-    "`repair` for labels whose relation, needs and rules are already read, as in a `Report`."
-    request = Request(labels.index, relation, required, labels.nunique(), None, rules)
+    "`repair` for labels whose relation, needs, rules and goals are already read, as in a `Report`."
+    request = Request(labels.index, relation, required, labels.nunique(), None, rules, goals)
+    read: list[Any] = [(goal.inputs.distances, goal.inputs.choices) for goal in goals or ()]
+    costing = Costing(*next(filter(any, read), ()))
     clock, seed = Clock(max_time), read_seed(random_state)
-    return _mend(labels, request, Costing(), clock=clock, seed=seed, n_jobs=n_jobs)
+    return _mend(labels, request, costing, clock=clock, seed=seed, n_jobs=n_jobs)
 
 # %% ../nbs/30_repairing.ipynb #16725108
 @keeps_filters

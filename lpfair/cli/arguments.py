@@ -16,6 +16,7 @@ from collections.abc import Iterator, Sequence
 from .flags import PREFERENCE_FLAGS, RULE_FLAGS, TEXT_FLAGS
 from .parsers import parsers
 from ..experiments.reproduce import EXPERIMENTS
+from ..goals.priorities import Priorities
 
 # %% ../../nbs/cli/32_arguments.ipynb #31fc17f4
 _BY_COLUMNS = ("--gamma", "--similar-share", "--metric")
@@ -164,7 +165,11 @@ def unused(args: Namespace) -> Iterator[str]:
         return
     as_text = args.output and not args.output.lower().endswith((".xlsx", ".parquet"))
     asks_nothing = 0 in (args.theta, args.min_similar)
+    by_default = args.on or args.sites or given(args, *PREFERENCE_FLAGS)
+    keeps_pairs = not (args.goal or by_default) or Priorities.of(args.goal).use("relation")
     idle = {
+        "--similar is only counted, and moves nobody: no company is required, and no goal reads "
+        "it": args.similar and asks_nothing and args.command != "audit" and not keeps_pairs,
         "--no-escape has no effect without -o to a CSV file": args.no_escape and not as_text,
         "--cap-required has no effect with --min-similar 0": args.cap_required and asks_nothing,
     }

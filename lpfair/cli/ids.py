@@ -18,10 +18,10 @@ from ..errors import counted, listing, warn
 from ..io.corrections import Corrections
 from ..io.edges import are_group_codes, named_pairs, pair_graph, read_edges
 from ..io.formats import open_grid
-from ..io.grids import Grid, fold
+from ..io.grids import Grid, fold, tidy
 from ..io.names import Directory, join_ids, loose, read_ids
-from ..io.own_files import ABSENT, NOT_DATA
-from ..io.sheets import Sheet
+from ..io.own_files import ABSENT, NOT_DATA, SKIPPED
+from ..io.sheets import Sheet, name_rows
 from ..runtime.arrays import Ints
 from ..wording import quoted
 
@@ -46,8 +46,30 @@ def _away(sheet: Sheet) -> list[int]:
     return sorted(row for row, reason in sheet.reasons.items() if not reason.startswith(NOT_DATA))
 
 
+def _last_answers(args: Namespace, sheet: Sheet, columns: Sequence[str]) -> Sheet:
+    """`sheet` without the earlier rows of anyone who is known to have answered twice.
+
+    Two rows with one id may be two people. A roster shows that they are not; so does an earlier
+    run, which has given a cluster only to the last."""
+    ids = join_ids([sheet.column(name) for name in columns])
+    keys = ids.map(loose)
+    is_earlier = keys.duplicated(keep="last") & (keys != "")
+    if args.labels and is_earlier.any():
+        placed = sheet.column(args.labels).map(tidy) != ""
+        is_earlier &= ~placed & placed.groupby(keys).transform("last")
+    if not ((args.roster or args.labels) and is_earlier.any()):
+        return sheet
+    rows = ids.index[is_earlier]
+    warn(
+        f"{listing(ids[is_earlier].unique())} answered more than once. The last answer counts, "
+        f"and {name_rows(rows)} {'are' if len(rows) > 1 else 'is'} left out"
+    )
+    return sheet.without(rows.tolist(), SKIPPED)
+
+
 def read_roster(args: Namespace, sheet: Sheet, columns: Sequence[str]) -> tuple[Sheet, Directory]:
-    "`sheet` without those who are `--absent`, and the ids in `columns`."
+    "`sheet` without earlier answers and those who are `--absent`, and the ids in `columns`."
+    sheet = _last_answers(args, sheet, columns)
     for typed in args.absent:
         everyone = _directory(args, sheet, columns, [*_away(sheet), *sheet.numbers[sheet.data]])
         if (named := everyone.several(typed)).unknown or not named.rows:

@@ -7,6 +7,7 @@ __all__ = ['with_roster']
 
 # %% ../../nbs/cli/37_joining.ipynb #c40645ca
 from argparse import Namespace
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -18,18 +19,16 @@ from ..io.corrections import Corrections, Place
 from ..io.formats import open_grid
 from ..io.grids import Grid, Row, filled, find_header, fold, tidy
 from ..io.names import Directory, join_ids, loose
-from ..io.sheets import Sheet, name_rows, read_sheet
+from ..io.sheets import Sheet, name_rows, read_sheet, second_table
 
 # %% ../../nbs/cli/37_joining.ipynb #aee732ae
-def _read_roster(args: Namespace) -> tuple[list[str], dict[str, Row], list[int]]:
-    "The roster's header, each id's row, and the positions of the ids' columns."
+def _read_roster(args: Namespace) -> tuple[list[str], dict[str, Row], list[int], set[str]]:
+    "The roster's header, each id's row, the positions of the ids' columns, and repeated ids."
     grid = open_grid(args.roster, id_columns(args.id), encoding=args.encoding, prefer_utf8=True)
     ids = id_columns(args.id, grid)
     header = [*filter(None, map(tidy, grid.top.get(find_header(grid.top, ids)[0], [])))]
-    try:
+    with second_table(args.roster):
         sheet = read_sheet(grid, header if len(header) == len(ids) == 1 else ids)
-    except ValueError as error:
-        raise ValueError(f"In {args.roster}: {error}") from None
     names = join_ids([sheet.column(name) for name in sheet.names])
     if len(blank := names.index[names == ""]):
         raise ValueError(f"{args.roster} has no id in {name_rows(blank)}")
@@ -38,7 +37,7 @@ def _read_roster(args: Namespace) -> tuple[list[str], dict[str, Row], list[int]]
     rows = (row for row, is_data in zip(sheet.rows(), sheet.data, strict=True) if is_data)
     last = {loose(name): (name, row) for name, row in zip(names, rows, strict=True)}
     places = [[*map(tidy, sheet.header)].index(name) for name in sheet.names.values()]
-    return sheet.header, dict(last.values()), places
+    return sheet.header, dict(last.values()), places, set(map(loose, twice))
 
 
 def _matched(form: Sheet, directory: Directory, fixes: Corrections) -> dict[int, str]:
@@ -65,15 +64,20 @@ def with_roster(args: Namespace, grid: Grid, fixes: Corrections) -> Grid:
     "`grid` with the rows and the columns that only the roster has."
     with collected_warnings():  # they are given when the joined table is read
         form = read_sheet(grid, id_columns(args.id, grid), args.header_row, args.skip_rows)
-    header, people, their_ids = _read_roster(args)
+    header, people, their_ids, repeated = _read_roster(args)
     directory = Directory(pd.Series(list(people), dtype=object), title=args.roster)
     matched, ours = _matched(form, directory, fixes), [*map(fold, form.header)]
+    counts = Counter(matched.values())
+    if namesakes := [x for x, count in counts.items() if count > 1 and loose(x) in repeated]:
+        raise ValueError(
+            f"Both {grid.name} and {args.roster} have {listing(namesakes)} more than once. If "
+            "they are namesakes, give each an id of their own"
+        )
     our_ids = [ours.index(fold(name)) for name in form.names.values()]
     shared = {ours.index(fold(x)): p for p, x in enumerate(header) if fold(x) in ours and fold(x)}
     shared |= dict(zip(our_ids, their_ids, strict=False))
     added = [p for p, x in enumerate(header) if fold(x) and p not in shared.values()]
-    answered = set(matched.values())
-    missing = [name for name in people if name not in answered]
+    missing = [name for name in people if name not in counts]
     last = 0 if args.skip_rows else int(form.numbers[form.data][-1])  # above any footer
 
     def joined(row: Row, theirs: Row) -> list[object]:

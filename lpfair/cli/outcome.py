@@ -102,6 +102,8 @@ def _objective(args: Namespace, loaded: Loaded, command: str) -> Any:
     if args.goal:
         if loaded.goals.use("relation") and not (loaded.graph is not None or similar_columns(args)):
             raise ValueError("The goal 'requests' needs --named, --graph or --similar")
+        if loaded.goals.use("distances") and not (args.on or loaded.preferences):
+            raise ValueError("The goal 'distance' needs --on, the columns that it is measured in")
         return args.goal
     if loaded.preferences is not None and "--p" in vars(args).get("typed", ()):
         return ["distance", "requests"][: 1 + (loaded.graph is not None)]

@@ -8,7 +8,7 @@ __all__ = ['WAITING', 'Loaded', 'load']
 # %% ../../nbs/cli/40_table.ipynb #9073698a
 from argparse import Namespace
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,9 +20,16 @@ from .column_types import Types, read_types
 from .ids import among, id_columns, read_pairs, read_roster
 from .joining import with_roster
 from .rule_texts import Stated, read_stated
-from .sites import assume_places, open_sites, read_cost_file, read_sites
+from .sites import assume_places, open_costs, open_sites, read_cost_file, read_sites
 from ..errors import listing, warn
-from ..fitting.preferences import Answers, Preferences, read_amounts, read_choices
+from lpfair.fitting.preferences import (
+    SAMPLED_CELLS,
+    Answers,
+    Preferences,
+    read_amounts,
+    read_choices,
+    usage_in,
+)
 from ..fitting.site_table import SiteTable
 from ..goals.new_faces import NewFaces
 from ..goals.priorities import Priorities
@@ -34,7 +41,8 @@ from ..io.grids import Grid, find_header, fold, tidy
 from ..io.names import Directory
 from ..io.output import check_format
 from ..io.own_files import INCOMPLETE, NOT_DATA, is_own, latest
-from ..io.sheets import Sheet, read_sheet
+from ..io.sheets import Sheet, read_sheet, second_table
+from ..wording import nouns
 
 # %% ../../nbs/cli/40_table.ipynb #26fe78fd
 WAITING = "waiting list"
@@ -115,8 +123,9 @@ class Loaded:
     def left_out(self) -> dict[Hashable, str]:
         "Why each row that is someone is not in `table`, by its id or else its number."
         ids = None if self.directory is None else self.directory.ids
+        unlabelled = f"no {nouns.cluster}"
         return {
-            row if ids is None else ids.get(row, row): self.sheet.reasons.get(row, "no cluster")
+            row if ids is None else ids.get(row, row): self.sheet.reasons.get(row, unlabelled)
             for row in pd.Index(self.sheet.numbers).difference(self.numbers).tolist()
             if not self.sheet.reasons.get(row, "").startswith(NOT_DATA)
         }
@@ -132,11 +141,9 @@ def _amounts(
     args: Namespace, sheet: Sheet, types: Types, stated: Sequence[Stated]
 ) -> Iterator[pd.Series]:
     "The columns that are added up. A gap in one is a missing value, as it is in `--on`."
-    for line in stated:
+    for name, line in {x.column: x for x in reversed(stated) if x.sums and x.column}.items():
         try:
-            yield from (
-                [types.numbers(sheet.column(line.column))] if line.sums and line.column else []
-            )
+            yield types.numbers(sheet.column(name))
         except ValueError as error:
             raise line.refusal(error) from None
     if args.demand:
@@ -170,11 +177,13 @@ def _with_table(
     return Loaded(sheet, table[list(columns)], table.index, None, **rest)
 
 
-def _answers(args: Namespace, loaded: Loaded, sites: SiteTable | None) -> tuple[Answers, Spelling]:
-    "The cells that `--choices`, `--costs` or `--scores` name, and how their numbers are spelt."
+def _answers(
+    args: Namespace, loaded: Loaded, costs: Any, sites: SiteTable | None
+) -> tuple[Answers, Spelling]:
+    "The cells that rank, cost or score the sites, and how their numbers are spelt."
     ids = None if loaded.directory is None else loaded.directory.ids[loaded.numbers]
-    if args.costs_file and ids is not None and loaded.directory is not None:
-        return read_cost_file(args, ids, loaded.directory, sites, loaded.types)
+    if costs and ids is not None and loaded.directory is not None:
+        return read_cost_file(args, costs, ids, loaded.directory, sites, loaded.types)
     names = loaded.names(args.choices or args.costs or args.scores)
     cells = loaded.sheet.block(names, loaded.numbers)
     for name in names if not args.choices else ():
@@ -187,19 +196,26 @@ def _answers(args: Namespace, loaded: Loaded, sites: SiteTable | None) -> tuple[
 def _with_sites(args: Namespace, loaded: Loaded, opened: Any, fixes: Corrections) -> Loaded:
     "`loaded` with its sites, which may be in an `opened` file, and what its rows make of them."
     sites, is_preferred = None, bool(args.choices or args.costs or args.scores)
+    costs = open_costs(args, len(loaded.table)) if args.costs_file else None
     if opened is not None:
-        labels = loaded.cells(args.labels) if args.labels else ()
-        sites = read_sites(args, opened, loaded.names(args.on), loaded.types, labels)
+        typed = labels = loaded.cells(args.labels) if args.labels else ()
+        asked = args.choices or args.costs or args.scores
+        headings = list(costs[1].columns[1:]) if costs else loaded.names(asked)
+        if args.choices:
+            typed = loaded.sheet.block(headings, loaded.numbers[:SAMPLED_CELLS])
+        usage = usage_in(headings, typed)
+        sites = read_sites(args, opened, loaded.names(args.on), loaded.types, labels, usage)
     elif is_preferred and args.names:
         sites = SiteTable.of(args.names)
     if not is_preferred:
         return replace(loaded, sites=sites)
-    answers, spelling = _answers(args, loaded, sites)
+    answers, spelling = _answers(args, loaded, costs, sites)
     sites = sites or SiteTable.of(answers.cells.columns)
     if args.choices:
         preferences = read_choices(answers, sites, fixes, args.also_missing)
     else:
-        preferences = read_amounts(answers, "cost" if args.costs else "score", sites, spelling)
+        with second_table(args.costs_file) if costs else nullcontext():
+            preferences = read_amounts(answers, "cost" if args.costs else "score", sites, spelling)
     return replace(loaded, sites=sites, preferences=preferences)
 
 

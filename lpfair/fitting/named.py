@@ -16,6 +16,7 @@ from ..io.columns import as_cells
 from ..io.corrections import Corrections
 from ..io.edges import named_pairs, pair_graph
 from ..io.names import Directory, read_ids
+from ..io.sheets import second_table
 from ..tables.dataframes import as_table, pick
 from ..wording import nouns
 
@@ -57,7 +58,8 @@ def named_graph(
     """
     table = as_table(table, "table")
     own = table.index.to_series(name="index") if id is None else pick(table, [id]).iloc[:, 0]
-    ids = read_ids(as_cells(own).reset_index(drop=True), "The column of ids")
+    with second_table("the table"):
+        ids = read_ids(as_cells(own).reset_index(drop=True), "the column of ids")
     directory = Directory(ids, title="the index" if id is None else f"the column {id!r}")
     cells, fixes = pick(table, columns).reset_index(drop=True), Corrections.of(corrections)
     pairs = named_pairs([as_cells(x) for _, x in cells.items()], directory, fixes, "The table")

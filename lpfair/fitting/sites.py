@@ -14,14 +14,16 @@ from pandas.api import types
 
 from ..errors import listing, warn
 from lpfair.fitting.preferences import (
+    SAMPLED_CELLS,
     Answers,
     Kind,
     Preferences,
     read_amounts,
     read_choices,
     sites_in,
+    usage_in,
 )
-from .site_table import SiteTable, read_site_table, shared_places
+from .site_table import SiteTable, Usage, read_site_table, shared_places
 from ..io.columns import as_cells
 from ..io.corrections import Corrections
 from ..io.grids import tidy
@@ -104,7 +106,9 @@ class Sites:
         given = (f"{name}={brief(x):.60}" for name, x in vars(self).items() if x is not None)
         return f"Sites({', '.join(given)})"
 
-    def _site_table(self, rows: pd.DataFrame, on: Any) -> tuple[SiteTable, list[Hashable]]:
+    def _site_table(
+        self, rows: pd.DataFrame, on: Any, usage: Usage | None = None
+    ) -> tuple[SiteTable, list[Hashable]]:
         "The sites, and the clustered columns of `rows`: those in `on`, or else those of both."
         given, on = as_pandas(self.table), as_names(on)
         if isinstance(given, SiteTable):
@@ -120,14 +124,14 @@ class Sites:
             numeric = rows.select_dtypes("number").columns.difference(loads, sort=False)
             on = shared_places(list(numeric), list(cells.columns))
         cells = cells if cells.index.is_unique else cells.reset_index(drop=True)
-        return read_site_table(cells, on, names=names, placed=not self._given), on
+        return read_site_table(cells, on, names=names, placed=not self._given, usage=usage), on
 
     def _read(
-        self, rows: pd.DataFrame, on: Any, align: Callable[[str, Any], Any]
+        self, rows: pd.DataFrame, on: Any, align: Callable[[str, Any], Any], labels: Any
     ) -> tuple[SiteTable, list[Hashable], Preferences | None]:
         "The sites, the clustered columns, and the preferences of `rows`, to which `align` sorts."
         if not self._given:
-            sites, on = self._site_table(rows, on)
+            sites, on = self._site_table(rows, on, usage_in((), labels))
             _check_places(sites, on)
             return sites, on, None
         (name,) = self._given
@@ -140,7 +144,8 @@ class Sites:
         if self.table is None:
             sites, on = SiteTable.of(cells.columns), as_names(on)
         else:
-            sites, on = self._site_table(rows, on)
+            typed = cells.head(SAMPLED_CELLS).apply(as_cells) if name == "choices" else ()
+            sites, on = self._site_table(rows, on, usage_in(list(cells), typed))
         if name != "choices":
             return sites, on, read_amounts(Answers(cells), _KINDS[name], sites)
         fixes, ids = Corrections.of(self.corrections), [*map(tidy, rows.index)]

@@ -59,7 +59,7 @@ class Siting:
         cls, sites: Sites, table: pd.DataFrame, on: Any, rows: Rows, labels: Any = ()
     ) -> "Siting":
         "`sites` for the `rows` of `table`, which is clustered `on` these columns, into `labels`."
-        listed, on, preferences = sites._read(table, on, rows.align)
+        listed, on, preferences = sites._read(table, on, rows.align, labels)
         facilities = listed.facilities(len(table), labels)
         if preferences is not None:
             check_preferences(len(table), len(facilities))
@@ -215,7 +215,9 @@ class Siting:
             if limits:
                 yield SharedLimit("site", {x: several[x] for x in limits}, limits, self.demand)
         for heading, groups, limits in table.shared:
-            members = {x: f for x, f in _positions(self._each(groups)).items() if x in limits}
+            at = self.facilities.to_numpy()
+            members = {x: np.flatnonzero(np.isin(at, its)) for x, its in groups.items()}
+            members = {x: places for x, places in members.items() if len(places)}
             yield SharedLimit(heading, members, limits, self.demand)
         if table.teams is not None:
             teams = table.teams.to_dict()

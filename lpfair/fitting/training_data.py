@@ -104,6 +104,8 @@ def _point_out_idle(model: Any, request: Request, sources: Sources, costing: Cos
     unread = {}  # the goal that would read each input
     if costing.solved is None and model.cluster_on is not None and has_source:
         unread["distance"] = f"the columns in {setting('cluster_on')}"
+    elif costing.solved is None and model.cluster_on is not None and not goals.use("relation"):
+        unread["distance"] = f"{setting('cluster_on')}, whose columns only say who is similar"
     if costing.solved and not (goals.use("distances") or goals.use("choices")):
         unread["choices" if costing.choices else "distance"] = "the costs of the sites"
     asks_nothing = not (request.required.any() or goals.use("relation"))
@@ -215,8 +217,6 @@ def read_training_data(
     request = sources.or_nobody().request(k, rules, model.theta, model.min_similar, **options)
     request = bind_goals(request, goals, model, sources, column, weights, costing)
     _point_out_idle(model, request, passed, costing)
-    if siting is not None:
-        request = replace(request, site_columns=partial(siting.columns, costing=costing))
     if siting is not None:
         request = replace(request, site_columns=partial(siting.columns, costing=costing))
     return TrainingData(given, costing, _objective(request, costing, weights), request)

@@ -79,10 +79,12 @@ def read_ids(cells: pd.Series, what: str = "The --id column") -> pd.Series:
         )
     if len(twice := ids[ids.duplicated()].unique()):
         others = f", as are {listing(twice[1:])} in theirs" if len(twice) > 1 else ""
+        earlier = [*map(str, ids.index[ids.duplicated(keep="last")])]
+        last = f": --skip-rows {','.join(earlier)} keeps the last of each" * (len(earlier) <= 40)
         raise ValueError(
             f"{what} {ids.name!r} has duplicates: {twice[0]!r} is the id of "
             f"{name_rows(ids.index[ids == twice[0]])}{others}. Give each row its own, or leave "
-            "out one that is there twice with --skip-rows"
+            f"out one that is there twice{last or ' with --skip-rows'}"
         )
     if alike := look_alikes(ids.tolist()):
         groups = [
