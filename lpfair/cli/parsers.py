@@ -8,6 +8,7 @@ __all__ = ['UsageError', 'parsers']
 # %% ../../nbs/cli/30_parsers.ipynb #495310af
 import argparse
 import textwrap
+from functools import cache
 from typing import Any, NoReturn
 
 from .. import __version__
@@ -212,6 +213,7 @@ def _reproduce(commands: Any) -> None:
     add("-q", "--quiet", action="store_true", help="show no progress and no warnings")
 
 
+@cache
 def parsers() -> dict[str, argparse.ArgumentParser]:
     "The parser of each command, and under `lpfair` that of the whole line."
     parser = _Parser(prog="lpfair", description=OVERVIEW, epilog=FIRST_STEPS)
