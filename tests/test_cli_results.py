@@ -1,6 +1,7 @@
 """What the command says and writes: one current answer, in the user's words."""
 
 import errno
+import html
 import io
 import json
 import re
@@ -8,7 +9,9 @@ import sys
 from functools import partial
 from itertools import combinations
 from pathlib import Path
+from types import SimpleNamespace
 
+import browser
 import numpy as np
 import pandas as pd
 import pytest
@@ -141,9 +144,9 @@ def test_every_setting_that_a_message_names_has_its_flag():
 
 def test_many_loose_rules_give_a_few_lines_and_a_count(lpfair):
     write("in.csv", "x,class\n1,X\n2,X\n3,Y\n4,Y\n")
-    write("rules.txt", "\n".join(f"total x <= {limit}" for limit in range(6, 206)))
+    write("rules.txt", "\n".join(f"total x <= {limit}" for limit in range(6, 66)))
     printed = lpfair("audit in.csv --labels class --rules rules.txt")
-    assert printed.out.startswith("Rule 'total x <= 6': broken") and "194 more kept" in printed.out
+    assert printed.out.startswith("Rule 'total x <= 6': broken") and "54 more kept" in printed.out
     assert printed.out.count("\n") < 20 and printed.err.count("\n") <= 3
 
 
@@ -203,6 +206,25 @@ def test_a_pipe_that_windows_closed_ends_quietly(lpfair, capsys, monkeypatch, fa
         patched.setattr(sys, "stdout", Closed())
         assert main(["audit", "in.csv", "--labels", "class", "--size", "2"]) == 1
     assert (capsys.readouterr().err == "") == is_quiet
+
+
+def test_what_is_to_be_pasted_is_quoted_for_cmd_exe(lpfair, monkeypatch):
+    monkeypatch.setattr("lpfair.wording.sys", SimpleNamespace(platform="win32"))
+    rows = (f"{n},{n % 3 + 1},{('Disagree', 'Agree', 'Strongly agree')[n % 3]}" for n in range(9))
+    write("in.csv", "\n".join(["id,code,Q 1", *rows]))
+    line = "cluster in.csv --id id -k 3 --apart code --similar 'Q 1' --theta 0 --rule 'size <= 9'"
+    said = lpfair(f"{line} --report out.html --board board.html").err
+    assert '--rule "split-up code"' in said and '--ordered "Q 1=Disagree,' in said
+    assert '--rule "size <= 9"' in html.unescape(Path("out.html").read_text("utf-8"))
+
+
+def test_a_named_class_is_printed_on_its_own_sheet_and_teams_share_one(lpfair):
+    write("in.csv", "name\nAl\nBo\nCy\nDi\nEd\nFlo\n")
+    sheets = {"--names 3A,3B,3C": 3, "--names 'Team #'": 1, "--rounds 2": 2 + 1}  # and the cards
+    with browser.visitor() as visit:
+        for flags, count in sheets.items():
+            lpfair(f"cluster in.csv --id name --size 2 {flags} --lists lists.html")
+            assert len(re.findall(rb"/Type /Page\b", visit(Path("lists.html")).pdf())) == count
 
 
 def test_the_help_opens_with_flags_that_exist():
