@@ -51,10 +51,10 @@ def test_a_form_goes_through_cluster_an_edit_audit_and_repair_and_ends_with_one_
     write("projects.csv", "project,max\nBees,2\nDams,2\nTides,2\n")
     asked = "--id name --sites projects.csv --choices first,second --named with --min-similar 0"
 
-    refused = lpfair(f"cluster form.csv roster.csv {asked} -o a.csv --into project", 2)
-    assert "'Ana'" in refused.err and "--skip-rows" in refused.err
-    asked += " --skip-rows 2"
-    said = lpfair(f"cluster form.csv roster.csv {asked} -o a.csv --into project").out
+    refused = lpfair(f"cluster form.csv {asked} -o a.csv --into project", 2)
+    assert "'Ana'" in refused.err and "--skip-rows 2" in refused.err
+    said, warned = lpfair(f"cluster form.csv roster.csv {asked} -o a.csv --into project")
+    assert re.search("'Ana'.* more than once", warned) and re.search("Added .*'Di'", warned)
     assert "column 'project' of a.csv" in said and "2 of 2 requests are met" in said
     lines = Path("a.csv").read_text("utf-8-sig").splitlines()
     placed = {line.split(",")[1]: line.split(",")[-1] for line in lines[2:]}
