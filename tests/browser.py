@@ -115,6 +115,11 @@ def _middle(element):
     return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
 
 
+def printed_pages(page):
+    """How many sheets of A4 the page takes."""
+    return len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))
+
+
 def phone(width, height):
     """The settings of a phone with this screen."""
     return {"viewport": {"width": width, "height": height}, "has_touch": True, "is_mobile": True}

@@ -158,6 +158,18 @@ def test_text_stays_text(board):
     assert set(sheet["cluster"]) == {MARKUP, '\'@a,"b"'}
 
 
+def test_a_printed_board_has_every_card(board):
+    _, named, teams = course.students(30)
+    assert browser.printed_pages(board(course.audited(teams, named, None), None)) > 1
+
+
+def test_only_a_browser_that_cannot_read_the_style_is_told_so(board):
+    page = board()
+    expect(page.locator(".outdated")).to_be_hidden()
+    page.evaluate("document.styleSheets[0].disabled = true")
+    expect(page.get_by_text("This browser is too old")).to_be_visible()
+
+
 def test_past_its_size_it_says_so():
     report = audit(np.arange(5_001) % 3, similarity_graph=sparse.eye_array(5_001, k=1))
     with pytest.raises(ValueError, match="up to 5,000 rows in 1,000 clusters, and this has 5,001"):

@@ -21,27 +21,97 @@ SITES = (
     "villages.csv --id village --sites clinics.csv --demand patients --on lat,lon --scale km -k 4"
 )
 PEOPLE = "people.csv --on age,income --similar sex,education --gamma 0.5 --theta 0.9"
+STUDENTS = "survey.csv --id 'First name,Surname' --named 'Work with' --min-similar 0"
+TEAMS = f"{STUDENTS} --size 4-5 --rule 'not-alone Gender=woman' --rule 'unmixed Section'"
+PROJECTS = (
+    f"{STUDENTS} --sites project_teams.csv --size 3-6 --choices 'Project 1,Project 2,Project 3' "
+    "--words students,teams --into Team"
+)
+ANSWER = "(?i)cluster|site|team"
+JOBS = {
+    "classes": (CLASSES, r"3A has \d+ rows, at least 20: \d short"),
+    "sites": (SITES, r"\w+ has \d+ patients, at most \d00: \d+ over"),
+    "people": (PEOPLE, ""),
+    "teams": (TEAMS, r"Cluster \d+ has \d+ rows, at most 5: \d over"),
+    "projects": (PROJECTS, r"has \d+ students, at most 6: \d over"),
+}
 
 
-@pytest.mark.parametrize("job", [CLASSES, SITES, PEOPLE])
-def test_a_rearranged_board_is_audited_with_the_same_verdict(visit, lpfair, job):
-    lpfair("examples")
-    lpfair(f"cluster {job} --board board.html")
-    page = visit(Path("board.html"), viewport={"width": 1500, "height": 1100})
-    first, second = (page.locator("[data-cluster]").nth(i) for i in (0, 1))
-    for _ in range(6):
-        card = first.locator("[data-row]:not(.locked)").first
-        browser.drag(page, card, second.get_by_role("heading"))
-    faults = page.locator(".faults.broken li").count()
+def rearrange(page, moves):
+    """Moves cards from the first cluster that has enough to the fullest of the others."""
+    columns = page.locator("[data-cluster]")
+    sizes = columns.evaluate_all("all => all.map(x => x.querySelectorAll('.card').length)")
+    first = next(c for c, size in enumerate(sizes) if size > moves)
+    second = max((c for c in range(len(sizes)) if c != first), key=sizes.__getitem__)
+    for _ in range(moves):
+        columns.nth(first).locator("[data-row]:not(.locked)").first.dispatch_event("click")
+        columns.nth(second).locator(".here").dispatch_event("click")
+
+
+def hand_back(page):
+    """Saves the download. Returns its name, and the lines that audit and repair it."""
     with page.expect_download() as saved:
         page.get_by_role("button", name="Download", exact=True).click()
     shutil.copy(saved.value.path(), name := saved.value.suggested_filename)
-    line = re.search("lpfair (audit .*)", page.locator("body").inner_text())[1]
-    assert shlex.split(line)[1] == name
-    found, sheet = json.loads(lpfair(f"{line} --json").out), pd.read_csv(name)
-    assert found["n_broken"] + found["n_unfair"] > 0 and found["n_broken"] == faults
+    lines = page.locator("[data-command]").all_inner_texts()
+    assert [shlex.split(line)[2] for line in lines] == [name, name]
+    return name, *(line.removeprefix("lpfair ") for line in lines)
+
+
+def after(flag, line):
+    return (words := shlex.split(line))[words.index(flag) + 1]
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_rearranged_board_is_audited_with_the_same_verdict_and_repaired(visit, lpfair, name):
+    job, fault = JOBS[name]
+    lpfair("examples")
+    lpfair(f"cluster {job} --board board.html")
+    page = visit(Path("board.html"))
+    rearrange(page, 3 if name in ("teams", "projects") else 6)
+    faults = page.locator(".faults.broken li").all_inner_texts()
+    assert re.search(fault, " ".join(faults)), faults
+    download, checks, repairs = hand_back(page)
+    found, sheet = json.loads(lpfair(f"{checks} --json").out), pd.read_csv(download)
+    assert found["n_broken"] + found["n_unfair"] > 0 and found["n_broken"] == len(faults)
     assert found["n_unfair"] == (~sheet["fair"]).sum()
-    assert found["n_rows"] == len(pd.read_csv(job.split()[0]))
+    assert found["n_rows"] == len(given := pd.read_csv(job.split()[0]))
+
+    assert "locked" not in lpfair(repairs).err
+    repaired, column = pd.read_csv(after("-o", repairs)), after("--labels", repairs)
+    assert [x for x in repaired.columns.difference(given.columns) if re.match(ANSWER, x)] == [
+        column
+    ]
+    assert (repaired[column] != sheet[column]).any()
+    page = visit(Path(after("--board", repairs)))
+    expect(page.locator(".verdict.good")).to_be_visible()
+    sizes = page.locator(".column .size").all_inner_texts()
+    shown = [size for text in sizes if (size := int(text.split()[0]))]
+    assert sorted(shown) == sorted(repaired[column].value_counts())
+
+
+def test_a_round_is_repaired_beside_the_others(visit, lpfair):
+    lpfair("examples")
+    job = "workshop.csv --id name --size 5 --rounds 3 --goal 'new-faces office' --names 'Table #'"
+    lpfair(f"cluster {job} --board board.html")
+    page = visit(Path("board.html"))
+    page.get_by_role("tab", name="Round 2").click()
+    rearrange(page, 1)
+    assert page.locator("[role=tab].broken").all_inner_texts() == ["Round 2"]
+    download, _, repairs = hand_back(page)
+    assert after("--goal", repairs) == "new-faces round_1,round_3" and not lpfair(repairs).err
+    before, repaired = (
+        pd.read_csv(x).filter(like="round") for x in (download, after("-o", repairs))
+    )
+    assert (before != repaired).sum().to_dict() == {"round_1": 0, "round_2": 1, "round_3": 0}
+    assert set(repaired["round_2"].value_counts()) == {5}
+
+
+@pytest.mark.parametrize(("names", "pages"), [("3A,3B,3C", 3), ("'Team #' -k 3", 1)])
+def test_each_named_class_is_printed_on_its_own_page(visit, lpfair, names, pages):
+    Path("few.csv").write_text("name,age\n" + "".join(f"{x},{i}\n" for i, x in enumerate("ABCDEF")))
+    lpfair(f"cluster few.csv --id name --on age --names {names} --lists doors.html")
+    assert browser.printed_pages(visit(Path("doors.html"))) == pages
 
 
 def test_the_lists_hold_names_and_nothing_else(lpfair):

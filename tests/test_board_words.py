@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from lpfair import FairClustering, Rules, audit
+from lpfair import FairClustering, Rules, Sites, audit
 from lpfair.boards import board_page
 from lpfair.rules import Capacity, Common, Count, Even, NotAlone, SplitUp, Total, Unmixed, Wish
 from lpfair.rules.primitives import JointQuota, Quota
@@ -141,8 +141,8 @@ def test_a_shared_limit_follows_the_moves(board):
     ]
     page, faults = board(audit(TEAMS, rules=rules)), []
     for row, to in [(3, "Red"), (3, "Green"), (0, "Blue"), (1, "Blue"), (2, "Green")]:
-        page.locator(f'[data-row="{row}"] .name').click()
-        page.get_by_role("button", name=f"Move here, to {to}").click()
+        page.locator(f'[data-row="{row}"]').dispatch_event("click")
+        page.get_by_label(f"Move here, to {to}").dispatch_event("click")
         faults.append("".join(page.locator(".faults.broken li").all_inner_texts()))
     assert [text.partition(" is ")[2][:1] for text in faults] == ["6", "8", "7", "6", ""]
 
@@ -159,10 +159,28 @@ def test_an_overloaded_clinic(board):
     expect(page.locator(".ghost")).to_contain_text("Forge has 826 patients, at most 800: 26 over.")
     page.mouse.up()
     expect(page.locator(".faults.broken")).to_contain_text("Forge has 826 patients, at most 800")
-    assert page.locator('[data-row="2"] .value').all_inner_texts() == ["111", "36"]
-    assert sorted(page.locator(".stage h2").all_inner_texts()) == ["Forge", "Mill"]
+    assert page.locator('[data-row="2"] .value').all_inner_texts() == ["111\u00a0km", "36"]
+    assert sorted(page.locator(".stage h2:visible").all_inner_texts()) == ["Forge", "Mill"]
     heading = forge.locator(".summary").inner_text()
     assert "patients 826 (at most 800)" in heading and "lat" not in heading
+
+
+def test_ranks_and_a_project_that_was_not_listed(board):
+    lists = {
+        "first": [*["Red"] * 2, "Blue", "Blue", "Blue", None],
+        "second": [None, "Blue", "Red"] * 2,
+    }
+    choices = pd.DataFrame(lists, TABLE.index)
+    choices.loc["Flo"] = None
+    with pytest.warns(UserWarning, match="Flo"):
+        report = audit(TEAMS, X=TABLE, facilities=Sites(["Red", "Blue"], choices=choices))
+    page = board(report)
+    ranks = [page.locator(f'[data-row="{v}"] .value').inner_text() for v in range(6)]
+    assert ranks == ["1st", "1st", "2nd", "1st", "1st", "not given"]
+    page.locator('[data-row="0"]').dispatch_event("click")
+    page.get_by_label("Move here, to Blue").dispatch_event("click")
+    expect(page.locator("[data-figure=choices] dd")).to_have_text("5, without 1 unlisted")
+    expect(page.locator(".faults.broken")).to_contain_text("Ana is in Blue. Ana may use only Red.")
 
 
 def test_those_who_wait_are_shown_and_found(board):

@@ -170,7 +170,7 @@ def test_the_work_and_the_download_of_0_3_0_still_open(visit, lpfair, path):
     assert (east(page), locked(page)) == ("ACDEG", "AG")
 
 
-def test_the_work_of_0_4_0_still_opens(visit, path):
+def test_the_work_and_the_download_of_0_4_0_still_open(visit, lpfair, path):
     page = visit(path)
     stored = json.loads((STORED / "board-0.4.0.json").read_text())
     page.evaluate("kept => Object.assign(localStorage, kept)", stored["storage"])
@@ -179,3 +179,8 @@ def test_the_work_of_0_4_0_still_opens(visit, path):
     for button, names in ("Redo", "FG"), ("Undo", "F"), ("Undo", "F"), ("Undo", ""):
         press(page, button)
         assert east(page) == f"ABCDE{names}"
+
+    shutil.copy(STORED / "board-0.4.0.csv", "people-board.csv")
+    lpfair(stored["line"].removeprefix("lpfair "))
+    page = visit(Path("people-repaired.html"))
+    assert east(page) in ("ABCDEFG", "ABCDEFH", "ABCDEFI") and locked(page) == "F"

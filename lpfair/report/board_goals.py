@@ -113,6 +113,18 @@ def _pairs(view: View, goal: Goal, cost: Cost) -> tuple[dict[str, Any], float]:
     return {"kind": "pairs", "partners": partners(pairs), "costs": _packed(costs)}, 0.0
 
 # %% ../../nbs/report/87_board_goals.ipynb #ee8b45a2
+def _each(view: View, borne: Any) -> dict[str, Any]:
+    "What each row bears in each cluster: NaN where it may not be, and infinity if it did not say."
+    each = borne.frame.unit * _distances(view, borne)
+    silent = (each == 0) & (borne.kind == "rank")
+    if borne.uncounted is not None:
+        clusters, sites = _centres(view, borne.objective)
+        silent[:, clusters] |= borne.uncounted[:, sites]
+    each = np.where(silent, np.inf, borne.top - each if borne.kind == "score" else each)
+    unit = "ordinal" if borne.kind == "rank" else "km" if borne.frame.on_globe else ""
+    return {"name": borne.kind, "unit": unit, "values": _packed(each)}
+
+
 def _goal(view: View, goal: Goal) -> dict[str, Any]:
     cost, constant, terms = goal.cost(), 0.0, list[dict[str, Any]]()
     choices: Any = goal.inputs.choices
@@ -144,10 +156,7 @@ def _goal(view: View, goal: Goal) -> dict[str, Any]:
         "terms": terms,
     }
     if borne is not None and view.report.n_rows * view.rules.roster.k <= _MOST_BORNE:
-        each = borne.frame.unit * _distances(view, borne)
-        each = borne.top - each if borne.kind == "score" else each
-        unit = " km" if borne.frame.on_globe else ""
-        told["each"] = {"name": borne.kind, "unit": unit, "values": _packed(each)}
+        told["each"] = _each(view, borne)
     return told
 
 

@@ -11,6 +11,7 @@ import { number } from "./wording.js";
 
 const SMALL_CLUSTER = 8; // which a search shows whole
 const LINE_LENGTH = 26; // letters that fit on one line of a card
+const HEADING_LENGTH = 10; // letters that fit beside a heading's button
 const MARGIN = 4; // pixels around a card that is brought into view
 
 /** @param {string} name @param {number} v */
@@ -52,7 +53,9 @@ function columnOf(session, c) {
     "here",
   );
   const list = html("div", { class: "list" });
-  const title = html("h2", { dir: "auto", title: name }, name, site && ` at ${site}`);
+  const heading = site ? `${name} at ${site}` : name;
+  const long = classes({ long: heading.length > HEADING_LENGTH });
+  const title = html("h2", { class: long, dir: "auto", title: heading }, heading);
   const node = html(
     "section",
     { role: "group", "aria-label": name, "data-cluster": c },

@@ -3,7 +3,7 @@
 /** @import {Column} from "./data.js" */
 /** @import {Session} from "./session.js" */
 import { itemFor } from "./data.js";
-import { counted, number, span } from "./wording.js";
+import { borneText, counted, number, span } from "./wording.js";
 
 /**
  * A column that is on the cards. Its cells may depend on where a row is, as a rank does.
@@ -72,19 +72,18 @@ function fromGoals({ placement: { goals, labels } }) {
   return [...named].map(([name, goal]) => {
     const borne = (/** @type {number} */ v) => goal.borne(v, labels[v]) ?? NaN;
     const few = new Set(known([...(goal.each ?? [])])).size <= 2 * MOST_VALUES;
-    const unit = goal.data.each?.unit ?? "";
-    const text = (/** @type {number} */ v) =>
-      Number.isNaN(borne(v)) ? "unlisted" : number(borne(v), 3) + unit;
+    const text = (/** @type {number} */ v) => borneText(goal.data, borne(v));
     return {
       name,
-      bare: false,
-      cell: (v) => (unit || Number.isNaN(borne(v)) ? text(v) : `${name} ${text(v)}`),
+      bare: !goal.data.each?.unit,
+      cell: text,
       colour: () => undefined,
       summary(rows) {
         const values = known(rows.map(borne));
         if (few || !values.length) return makeUp(rows.map(text));
         const mean = values.reduce((a, b) => a + b) / values.length;
-        return `mean ${number(mean, 3)}, up to ${number(Math.max(...values), 3)}${unit}`;
+        const worst = goal.data.sign > 0 ? Math.max(...values) : Math.min(...values);
+        return `mean ${number(mean, 3)}, ${goal.data.sign > 0 ? "max" : "min"} ${borneText(goal.data, worst)}`;
       },
     };
   });

@@ -73,8 +73,8 @@
  * @property {number} sign By which the value is multiplied to be shown.
  * @property {number} constant
  * @property {TermData[]} terms
- * @property {{name: string, unit: string, values: string}} [each] What each row bears in each
- *   cluster. The `unit` follows a number, with its space.
+ * @property {{name: string, unit: "" | "km" | "ordinal", values: string}} [each] What each row
+ *   bears in each cluster: NaN at a site that it did not list, and infinity if it did not say.
  */
 
 /**

@@ -4,7 +4,7 @@
 /** @import {Session} from "./session.js" */
 import { button, html } from "./dom.js";
 import { effectLines } from "./faults.js";
-import { companyText, moveText, number, priceText } from "./wording.js";
+import { borneText, companyText, moveText, number, priceText } from "./wording.js";
 
 const MOST_NAMED = 12;
 const MOST_OPTIONS = 5;
@@ -35,7 +35,7 @@ function places({ data, placement, labels, picked }) {
     ([name, goal]) => {
       const borne = (/** @type {number} */ c) => goal.borne(picked, c) ?? NaN;
       const tags = data.open
-        .filter((c) => !Number.isNaN(borne(c)))
+        .filter((c) => Number.isFinite(borne(c)))
         .sort((a, b) => goal.data.sign * (borne(a) - borne(b)))
         .slice(0, MOST_NAMED)
         .map((c) =>
@@ -43,10 +43,12 @@ function places({ data, placement, labels, picked }) {
             "span",
             { class: c === labels[picked] ? "tag near" : "tag" },
             data.clusters[c].name,
-            html("small", {}, number(borne(c), 3), goal.data.each?.unit ?? ""),
+            html("small", {}, borneText(goal.data, borne(c))),
           ),
         );
-      return [html("h3", {}, `By ${name}`), html("p", { class: "tags" }, ...tags)];
+      return tags.length
+        ? [html("h3", {}, `By ${name}`), html("p", { class: "tags" }, ...tags)]
+        : [];
     },
   );
 }

@@ -1,5 +1,6 @@
 // The verdict and its figures, against where we started, and the list of what is wrong.
 
+/** @import {Goal} from "./goals.js" */
 /** @import {Fault} from "./placement.js" */
 /** @import {Session} from "./session.js" */
 import { button, html, set } from "./dom.js";
@@ -43,8 +44,29 @@ function figures({ data, placement, verdict, start, labels }) {
   const whole = placement.degree.reduce((sum, degree) => sum + degree, 0);
   const moved = labels.filter((c, v) => c !== data.labels[v]).length;
   const { kept, goals } = verdict;
-  /** @param {number} i Whether that goal is only the pairs that are not kept. */
-  const isRest = (i) => countsPairs(data.goals[i]) && goals[i] === whole - kept;
+  const keptFigure =
+    whole > 0 &&
+    !data.sweep &&
+    figure(
+      "kept",
+      `${pairs(data).many} ${data.chosen ? "met" : "kept"}`,
+      kept,
+      kept - start.kept,
+      1,
+      ` of ${number(whole)}`,
+    );
+  const ofPairs = data.goals.findIndex(countsPairs);
+  /** A goal leaves out a row at a site that it did not list, so its fall may be no gain.
+   * @param {Goal} goal @param {number} i */
+  const goalFigure = (goal, i) => {
+    const { text, title, sign } = goal.data;
+    const [was, is] = [data.labels, [...labels]].map((x) =>
+      x.flatMap((c, v) => (Number.isNaN(goal.borne(v, c)) ? [v] : [])),
+    );
+    const change = String(was) === String(is) ? sign * rise(start.goals[i], goals[i]) : 0;
+    const less = is.length ? `, without ${number(is.length)} unlisted` : "";
+    return figure(text, title, sign * goals[i], change, -sign, less);
+  };
   /** @param {"unfair" | "broken" | "unmet"} name @param {string} title */
   const count = (name, title) =>
     figure(name, title, verdict[name].length, verdict[name].length - start[name].length, -1);
@@ -52,21 +74,8 @@ function figures({ data, placement, verdict, start, labels }) {
     data.need.some(Boolean) && count("unfair", "Unfair"),
     data.rules.some((rule) => !rule.wish) && count("broken", "Faults"),
     data.rules.some((rule) => rule.wish) && count("unmet", "Against wishes"),
-    whole > 0 &&
-      !data.sweep &&
-      figure(
-        "kept",
-        `${pairs(data).many} ${data.chosen ? "met" : "kept"}`,
-        kept,
-        kept - start.kept,
-        1,
-        ` of ${number(whole)}`,
-      ),
-    ...data.goals.map(
-      ({ text, title, sign }, i) =>
-        !isRest(i) &&
-        figure(text, title, sign * goals[i], sign * rise(start.goals[i], goals[i]), -sign),
-    ),
+    ...placement.goals.map((goal, i) => (i === ofPairs ? keptFigure : goalFigure(goal, i))),
+    ofPairs < 0 && keptFigure,
     figure("moved", "Moved", moved, 0, 0),
   ].filter((shown) => !!shown);
 }

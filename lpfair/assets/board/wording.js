@@ -20,6 +20,18 @@ export function signed(change) {
   return `${change > 0 ? "+" : "−"}${number(Math.abs(change), 3)}`;
 }
 
+const ordinals = new Intl.PluralRules("en", { type: "ordinal" });
+
+/** What a row bears for a `goal`, such as "2nd" or "4.5 km".
+ * @param {GoalData} goal @param {number} value */
+export function borneText({ each }, value) {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "unlisted" : "not given";
+  const text = number(value, 3);
+  if (each?.unit !== "ordinal") return each?.unit ? `${text}\u00a0${each.unit}` : text;
+  const ending = ["st", "nd", "rd"][["one", "two", "few"].indexOf(ordinals.select(Number(text)))];
+  return text + (ending ?? "th");
+}
+
 /** A range in words. Either end may be open.
  * @param {number | null} low @param {number | null} high @param {number} digits */
 export function span(low, high, digits) {
@@ -73,7 +85,7 @@ export function headline(data, { unfair, broken, unmet }, fairness) {
 export function companyText(data, v, have) {
   const what = data.chosen ? "whom they asked for" : "similar";
   const needs = data.need[v] ? `, and needs ${number(data.need[v])}` : "";
-  return `has ${number(have)} ${what} in their ${data.words.cluster.one}${needs}`;
+  return `has ${have ? number(have) : "nobody"} ${what} in their ${data.words.cluster.one}${needs}`;
 }
 
 /** @param {Data} data @param {Move} move */
