@@ -122,9 +122,8 @@ def test_a_folder_that_only_looks_writable_is_passed_over(tmp_path, monkeypatch)
 
 
 FORKED = """
-import multiprocessing, numpy as np
+import multiprocessing, highspy, numpy as np
 from lpfair import FairClustering
-from lpfair.runtime.highs import highspy
 
 def exact():
     X, Z = np.random.default_rng(0).normal(size=(2, 30, 2))
@@ -132,7 +131,7 @@ def exact():
     return model.fit(X, similarity_features=Z).cost_
 
 def solve_on_four_threads():  # as HiGHS does unasked on a larger machine
-    highs = highspy().Highs()
+    highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 4)
     highs.maximize(highs.addVariable(ub=1))

@@ -13,7 +13,9 @@ from lpfair.exact import merged, solve_exact, solve_milp
 from lpfair.lp import solve_lp
 from lpfair.objective import DistanceMatrix, Facilities, FreeCentres
 from lpfair.problem import IFA, IFC
+from lpfair.proofs import solvers
 from lpfair.relation import FeatureRelation, GraphRelation
+from lpfair.runtime.highs import solve_highs
 from lpfair.vanilla import vanilla
 
 
@@ -128,20 +130,17 @@ def test_no_time_at_all(hard):
     assert_fair_but_unproven(solve_exact(hard[0], max_time=0), *hard)
 
 
-def test_highs_stopped_before_any_incumbent(hard, monkeypatch):
-    run = exact.run_highs
-    monkeypatch.setattr(exact, "run_highs", lambda *model, **_: run(*model, time_limit=0.0))
-    assert_fair_but_unproven(solve_exact(hard[0]), *hard)
-
-
-def test_highs_stopped_at_its_first_incumbent(hard, monkeypatch):
-    run = exact.run_highs
-    monkeypatch.setattr(exact, "run_highs", lambda *m, **_: run(*m, mip_max_improving_sols=1))
+@pytest.mark.parametrize("limit", [{"time_limit": 0.0}, {"mip_max_improving_sols": 1}], ids=str)
+def test_highs_stopped_before_any_incumbent_or_at_its_first(hard, limit, monkeypatch):
+    monkeypatch.setattr(solvers, "solve_highs", lambda *m, **o: solve_highs(*m, **o | limit))
     assert_fair_but_unproven(solve_exact(hard[0]), *hard)
 
 
 def test_an_unfair_answer_from_the_solver_is_not_trusted(hard, monkeypatch):
-    monkeypatch.setattr(exact, "_branch", lambda ifa, costs, *_: (costs.argmin(axis=1), 0.0, True))
+    def careless(costs, matrix, lower, upper, **options):  # it keeps only the equations
+        return solve_highs(costs, matrix, lower, np.where(lower == upper, upper, np.inf), **options)
+
+    monkeypatch.setattr(solvers, "solve_highs", careless)
     assert_fair_but_unproven(solve_exact(hard[0]), *hard)
 
 
@@ -187,7 +186,7 @@ def by_category(rng, n):
 
 @pytest.mark.parametrize("scale", ["plain", *SCALES])
 def test_kinds_equal_enumeration_without_highs(scale, monkeypatch):
-    monkeypatch.setattr(exact, "run_highs", None)
+    monkeypatch.setattr(solvers, "solve_highs", None)
     for seed in range(12):
         rng = np.random.default_rng(seed)
         costs, k = SCALES.get(scale, lambda d, _: d)(rng.random((7, 4)), rng), 2 + seed % 3

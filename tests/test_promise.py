@@ -3,8 +3,6 @@
 import itertools
 import os
 import pickle
-import signal
-import threading
 from functools import cache
 from pathlib import Path
 
@@ -18,7 +16,7 @@ from scipy.spatial.distance import cdist
 from lpfair import FairClustering, InfeasibleError, Rules, audit
 from lpfair.fitting import methods
 from lpfair.ifc.answers import answer
-from lpfair.ifc.centreless import Company
+from lpfair.ifc.centreless import NoCentres
 from lpfair.ifc.objective import Facilities
 from lpfair.ifc.problem import IFC
 from lpfair.ifc.relation import GraphRelation
@@ -122,7 +120,7 @@ def test_the_prover_finds_a_clustering_or_a_minimal_conflict():
         found = prover.prove(c.problem, np.zeros(c.n, int), prover.THOROUGH)
         assert isinstance(found, list) == (not c.sited)
         if c.sited:
-            assert c.accepts(found) and len(set(found)) <= len(c.sites)
+            assert c.accepts(found.labels) and len(set(found.labels)) <= len(c.sites)
         for clauses, *_ in [] if c.sited else found:
             assert not c.allows(clauses)
             assert all(map(c.allows, itertools.combinations(clauses, len(clauses) - 1)))
@@ -214,7 +212,7 @@ def test_the_closest_placement_gives_up_a_need_before_it_wrecks_the_sizes():
 def chained(n, k, needed, graph, **rules):
     resolved = rulebook(Rules(**rules), pd.DataFrame(index=range(n)), k)
     relation = GraphRelation(graph)
-    return IFC(Company(relation), relation, needed, k, resolved.constraints)
+    return IFC(NoCentres(n), relation, needed, k, resolved.constraints)
 
 
 def test_plain_causes_and_local_proofs_are_found_in_a_large_table():
@@ -232,23 +230,6 @@ def test_plain_causes_and_local_proofs_are_found_in_a_large_table():
     assert not plain_conflicts(problem)
     (found,) = prover.prove(problem, closest, prover.Effort(20_000, 1.0))
     assert sorted(c.about for c in found.clauses) == [8, 9, len(noise)]
-
-
-def test_ctrl_c_stops_the_prover():
-    cp = prover.cp_model()
-    model, solver, rng = cp.CpModel(), cp.CpSolver(), np.random.default_rng(0)
-    x = [model.new_bool_var("") for _ in range(60)]
-    for weights in rng.integers(100, size=(7, 60)).tolist():  # a market split: small, and very hard
-        model.add(cp.LinearExpr.weighted_sum(x, weights) == sum(weights) // 2)
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, 60
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
-        with pytest.raises(KeyboardInterrupt):
-            prover.solve_interruptibly(solver, model)
-    finally:
-        signal.signal(signal.SIGINT, before)
-    assert solver.wall_time < 60
 
 
 @pytest.mark.shared

@@ -18,15 +18,17 @@ from ..errors import counted
 from ..ifc.answers import constraints_of, most_clusters
 from ..ifc.problem import IFC
 from ..ifc.relation import FeatureRelation, Relation
+from .capacity import too_little_capacity
 from .chains import MOST_WORK, Chains, listable
 from .clauses import FACILITIES, NEED, Conflict, is_local, similar_rows
 from .counting import by_counting
-from ..rules.constraints import Clause, clauses_of, incidence, quota_weights
+from ..rules.constraints import Clause, clauses_of
+from ..rules.matrices import incidence, quota_weights
 from ..rules.primitives import Quota, SharedOptions
 from ..runtime.arrays import Ints
+from ..wording import nouns
 
 MOST_CONFLICTS = 50  # that are looked for, of one cause and in all
-from ..wording import nouns
 
 # %% ../../nbs/proofs/30_causes.ipynb #f0842b61
 def _tied_and_apart(chains: Chains) -> Iterator[Conflict]:
@@ -223,4 +225,4 @@ def plain_conflicts(problem: IFC) -> list[Conflict]:
             found.append(conflict._replace(clauses=list(dict.fromkeys(conflict.clauses))))
             named |= local
             general += [] if local else [clauses]
-    return found[:MOST_CONFLICTS]
+    return found[:MOST_CONFLICTS] or list(islice(too_little_capacity(problem), MOST_CONFLICTS))

@@ -19,7 +19,8 @@ from ..ifc.answers import constraints_of
 from ..ifc.problem import IFC
 from ..ifc.relation import Relation
 from .clauses import NEED, listing_work, similar_rows
-from ..rules.constraints import Clause, flatten, incidence
+from ..rules.constraints import Clause
+from ..rules.matrices import flatten, incidence
 from ..rules.primitives import DifferentClusters, SameCluster
 from ..runtime.arrays import Ints
 

@@ -13,30 +13,41 @@ import numpy as np
 from ..errors import counted, listing
 from ..ifc.answers import constraints_of, most_clusters
 from ..ifc.problem import IFC
+from .capacity import figures, shortfall
 from .clauses import FACILITIES, Conflict
-from ..rules.constraints import Constraints, clauses_of, incidence, quota_weights
+from ..rules.constraints import Constraints, clauses_of
+from ..rules.matrices import incidence, quota_weights
 from ..rules.primitives import DifferentClusters, OnlyClusters, Quota, SharedOptions
 from ..runtime.arrays import Ints
 from ..wording import nouns, setting
 
 # %% ../../nbs/proofs/25_counting.ipynb #1c558941
+def _too_much(quota: Quota, total: int, room: int, k: int, n: int) -> str:
+    "In words, why the table's `total` does not fit the `room` that `quota` leaves in `k` clusters."
+    clusters = counted(k, "cluster")
+    if not len(quota.rows):
+        name, lack = ("size_max", "place") if quota.per_row > 0 else ("size_min", "row")
+        return (
+            f"So {name} adds up to {abs(room):,}, but the table has {counted(n)}: "
+            f"{counted(total - room, lack)} short. Change the sizes, or {setting('n_clusters')}."
+        )
+    if quota.counts:
+        return f"Over {clusters} that adds up to {abs(room):,}."
+    if quota.per_row or total * room < 0:
+        return f"That cannot be shared among {clusters}."
+    if total > 0:
+        return shortfall(total, room, quota.step, f"in {clusters}")
+    needed, _, short = figures(-room, -total, quota.step)
+    return f"Over {clusters} that takes {needed}: {short} short."
+
+
 def _totals(problem: IFC) -> Iterator[Conflict]:
     rules, n, k = constraints_of(problem), problem.relation.n, problem.k
     for quota in rules.of(Quota):
         total = int(np.broadcast_to(quota.weights, len(quota.rows)).sum()) + quota.per_row * n
         limits = np.sort(quota.limit)[-k:] if quota.by_site else np.broadcast_to(quota.limit, k)
         if not quota.or_none and total > (room := sum(limits.tolist())):
-            reason = f"That cannot be shared among {counted(len(limits), 'cluster')}."
-            if not len(quota.rows):
-                reason = (
-                    f"So size_{'max' if quota.per_row > 0 else 'min'} adds up to {abs(room):,}, "
-                )
-                reason += (
-                    f"but the table has {counted(n)}. Change the sizes, or {setting('n_clusters')}."
-                )
-            elif quota.counts:
-                reason = f"Over {counted(k, 'cluster')} that adds up to {abs(room):,}."
-            yield Conflict(clauses_of([quota]), reason)
+            yield Conflict(clauses_of([quota]), _too_much(quota, total, room, len(limits), n))
     for only in rules.of(OnlyClusters):
         yield from [] if len(only.allowed) else [Conflict(clauses_of([only]))]
 
@@ -56,7 +67,7 @@ def _too_few_facilities(problem: IFC) -> Iterator[Conflict]:
             [*clauses, FACILITIES], f"{opened.sum():,} {nouns.clusters} must hold {nouns.a_row}."
         )
     elif (room := np.sort(rules.size_max)[-most:].sum()) < problem.relation.n:
-        reason = f"That leaves room for only {counted(room)}."
+        reason = shortfall(problem.relation.n, int(room), 1, f"at {counted(most, 'site')}")
         yield Conflict([*clauses_of(rules.sizes), FACILITIES], reason)
 
 # %% ../../nbs/proofs/25_counting.ipynb #bf6c7c25

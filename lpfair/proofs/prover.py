@@ -10,6 +10,7 @@ __all__ = ['QUICK', 'THOROUGH', 'FURTHER', 'MOST_FURTHER', 'SHRINKING_WORK', 'ST
 # %% ../../nbs/proofs/40_prover.ipynb #f85c0ace
 from collections import deque
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -27,9 +28,11 @@ from lpfair.proofs.clauses import (
     primitives_of,
     without,
 )
+from .enumeration import fixed_sites
 from .integer_program import ZERO, Assignment, coefficients
 from .solvers import Solution, Solvers
-from ..rules.constraints import Clause, by_site, flatten, incidence
+from ..rules.constraints import Clause
+from ..rules.matrices import flatten, incidence
 from lpfair.rules.primitives import (
     DifferentClusters,
     JointQuota,
@@ -37,6 +40,7 @@ from lpfair.rules.primitives import (
     Primitive,
     Quota,
     SharedOptions,
+    by_site,
 )
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
@@ -309,10 +313,12 @@ def _first(problem: IFC, closest: Ints, effort: Effort, clock: Clock) -> Conflic
 def prove(
     problem: IFC, closest: Ints, effort: Effort, seconds: float = np.inf
 ) -> list[Conflict] | Found | None:
-    """Independent conflicts, or a valid clustering, or `None` if `effort` and `seconds` settle nothing.
+    """Independent conflicts, or a valid clustering, or `None` if the limits settle nothing.
 
     After each conflict its needs, groups and pins, or else its last rule, are set aside."""
     clock, conflicts = Clock(seconds), list[Conflict]()
+    if (sites := fixed_sites(problem)) is not None and constraints_of(problem).by_site:
+        problem = replace(problem, constraints=constraints_of(problem).at(sites))
     found = _first(problem, closest, effort, clock)
     while isinstance(found, Conflict):
         conflicts.append(found)
