@@ -17,16 +17,20 @@ either_solver = pytest.mark.parametrize("solver", ["highs", "cp-sat"])
 
 
 @pytest.fixture
-def market_split():
-    """A program that is small, and takes either solver hours. No thread may outlive the test."""
+def market_split(monkeypatch):
+    """A program that is small, and takes either solver hours. Every run must have been stopped."""
     program, weights = Program(), np.random.default_rng(0).integers(100, size=(7, 60))
     items = np.tile(program.variables(60), (7, 1))
     program.at_most(weights.sum(axis=1) // 2, (items, weights), equal=True)
-    before = set(threading.enumerate())
+    ends = []
+
+    def watched(target, **options):
+        ends.append(end := threading.Event())
+        return threading.Thread(target=lambda: (target(), end.set()), **options)
+
+    monkeypatch.setattr(solver_thread, "Thread", watched)
     yield program
-    for thread in set(threading.enumerate()) - before:
-        thread.join(60)
-        assert not thread.is_alive()
+    assert all(end.wait(30) for end in ends)
 
 
 def test_only_the_wrappers_call_a_solver():

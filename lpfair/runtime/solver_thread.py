@@ -10,7 +10,7 @@ import atexit
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from threading import Thread
+from threading import Event, Thread
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -41,18 +41,20 @@ def finite_limit(seconds: float) -> float:
 def on_thread(solve: Callable[[], T], stop: Callable[[], object], seconds: float) -> T | None:
     "The result of `solve()`; or `None` if, after `seconds`, it does not end on `stop()`."
     result: Future[T] = Future()
+    ended = Event()  # and not `Thread.join`, which takes a thread for dead once Ctrl-C breaks it
 
     def run() -> None:
         try:
             result.set_result(solve())
         except BaseException as error:
             result.set_exception(error)
+        ended.set()
 
     def wait(seconds: float, meanwhile: Callable[[], object] = lambda: None) -> None:
         deadline = time.monotonic() + seconds
-        while thread.is_alive() and not result.done() and time.monotonic() < deadline:
+        while not ended.is_set() and time.monotonic() < deadline:
             meanwhile()
-            thread.join(POLL_SECONDS)
+            ended.wait(POLL_SECONDS)
 
     thread = Thread(target=run, daemon=True)
     try:
@@ -60,7 +62,8 @@ def on_thread(solve: Callable[[], T], stop: Callable[[], object], seconds: float
         wait(seconds)
     finally:
         wait(PATIENCE_SECONDS, stop)  # again and again: a solver that has yet to begin forgets it
-    if result.done():
+    if ended.is_set():
+        thread.join()
         return result.result()
     atexit.register(thread.join)  # a solver that returns into a closing interpreter aborts it
     return None
