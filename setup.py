@@ -13,6 +13,7 @@ names = ("parquet", "dask", "notebooks", "dev")
 extras = {name: settings[f"{name}_requirements"].split() for name in names}
 extras["notebooks"] += extras["parquet"]
 extras["dev"] += extras["notebooks"] + extras["dask"]
+first, last = (int(settings[f"{end}_python"].removeprefix("3.")) for end in ("min", "max"))
 
 setup(
     name=settings["lib_name"],
@@ -23,7 +24,8 @@ setup(
     author=settings["author"],
     license=settings["license"],
     keywords=settings["keywords"].split(),
-    python_requires=f">={settings['min_python']}",
+    python_requires=f">=3.{first},<3.{last + 1}",  # later ones lack the solvers' wheels
+    classifiers=[f"Programming Language :: Python :: 3.{x}" for x in range(first, last + 1)],
     packages=find_packages(include=[f"{settings['lib_path']}*"]),
     package_data={settings["lib_path"]: ["assets/*/*"]},
     install_requires=settings["requirements"].split(),

@@ -4,7 +4,7 @@ import re
 from configparser import ConfigParser
 from pathlib import Path
 
-KEYS = ("requirements", "parquet_requirements", "dask_requirements")
+KEYS = ("requirements", "parquet_requirements", "dask_requirements", "notebooks_requirements")
 
 
 def pins(settings: Path) -> list[str]:

@@ -32,6 +32,7 @@ class Quota(NamedTuple):
     unit: int = 1  # the excess that counts as one row too many
     counts: str = ""  # if it counts rows, what they have in common: "with plan yes"
     about: Hashable = None
+    step: float = 1.0  # the amount that a weight of 1 stands for, in messages
 
 
 class SameCluster(NamedTuple):
@@ -83,6 +84,7 @@ class JointQuota(NamedTuple):
     limit: int = 0
     by_site: bool = True
     about: Hashable = None
+    step: float = 1.0  # as for `Quota`
 
     @property
     def rows(self) -> Ints:
