@@ -289,7 +289,7 @@ class Prover:
 def _first(problem: IFC, closest: Ints, effort: Effort, clock: Clock) -> Conflict | Found | None:
     prover, seeds = Prover(problem, effort.work, clock), conflicted_rows(problem, closest)
     if not len(seeds) and is_valid(problem, closest):
-        return Found(closest)
+        return Found(closest, sites_of(problem, closest))
 
     def gather(width: int) -> tuple[dict[Clause, Ints], list[Clause]]:
         most = effort.coefficients // width
