@@ -94,6 +94,12 @@ def _own_parts(headings: Sequence[str]) -> list[str]:
     return ["".join(each[start : len(each) - end]) for each in words]
 
 
+def _ending(heading: str, directory: Directory) -> int:
+    "The position in `directory` of the longest name with which `heading` ends, or -1."
+    endings = (heading[gap.end() :] for gap in re.finditer("[ _]", heading))
+    return next((site for text in endings for site in directory.one(text).rows), -1)
+
+
 def sites_in(headings: Sequence[Hashable], directory: Directory) -> Ints:
     "The position in `directory` of the site that each of `headings` names, or -1."
     texts = [tidy(heading) for heading in headings]
@@ -108,8 +114,10 @@ def sites_in(headings: Sequence[Hashable], directory: Directory) -> Ints:
         found = np.array([(*directory.one(name).rows, -1)[0] for name in names])
         best = found if (found >= 0).sum() > (best >= 0).sum() else best
         if best.min() >= 0:
-            break
-    return best
+            return best
+    found = np.array([_ending(text, directory) for text in texts])
+    named = found[found >= 0]
+    return found if len(set(named)) == len(named) > (best >= 0).sum() else best
 
 
 SAMPLED_CELLS = 200  # of the rows' answers, to see which names of the sites they use

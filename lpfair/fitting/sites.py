@@ -6,9 +6,10 @@
 __all__ = ['Sites']
 
 # %% ../../nbs/fitting/15_sites.ipynb #b995c0df
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pandas.api import types
 
@@ -28,7 +29,8 @@ from ..io.columns import as_cells
 from ..io.corrections import Corrections
 from ..io.grids import tidy
 from ..rules.protocol import brief
-from ..tables.dataframes import as_names, as_pandas, as_table, pick
+from ..tables.alignment import is_default
+from ..tables.dataframes import as_names, as_pandas, as_table, check_same_rows, pick
 from ..wording import setting
 
 # %% ../../nbs/fitting/15_sites.ipynb #0cfeabe5
@@ -49,17 +51,17 @@ class Sites:
 
     Parameters
     ----------
-    table : table or list of names, optional
+    table : table, list of names or {name: max}, optional
         A row for each site, named by the index, or by a column `site` or `name`, or the first.
         It may have the clustered columns; `max` and `min`, which limit its load; `teams`, the
         most clusters at the site; `open`, yes for a site that is used whatever it costs; and a
         limit that sites share, in two columns such as `supervisor` and `supervisor max`.
         With `costs` or `scores`, the sites are by default the names of those columns.
-    choices : column names or table, optional
+    choices : column names, table or {row: list}, optional
         The sites that each row ranked, best first, one or several a cell. Or a grid, with a
         column for each site and ranks in its cells. No row goes to a site that it did not list,
         unless it is pinned there, or listed none.
-    costs, scores : column names or table, optional
+    costs, scores : column names, table or {row: {site: number}}, optional
         A column for each site, with what each row pays there, or gains. A gap forbids the site.
     demand : column name or series, optional
         What a row adds to a site's load. By default, 1.
@@ -113,6 +115,14 @@ class Sites:
         given, on = as_pandas(self.table), as_names(on)
         if isinstance(given, SiteTable):
             return given, on
+        if isinstance(given, dict) and not any(map(types.is_list_like, given.values())):
+            given = pd.Series(given)
+        if (
+            isinstance(given, pd.Series)
+            and given.dtype.kind in "iuf"
+            and not is_default(given.index)
+        ):
+            given = given.rename_axis("site").to_frame(given.name or "max")
         if not isinstance(given, pd.DataFrame | dict):
             return SiteTable.of(given), on
         cells, names = as_table(given, "The table of sites"), None
@@ -137,21 +147,40 @@ class Sites:
         (name,) = self._given
         if isinstance(given := as_pandas(getattr(self, name)), Preferences):
             return *self._site_table(rows, on), given
-        if isinstance(given, pd.DataFrame | pd.Series):
-            cells = as_table(align(name, given), name).set_axis(rows.index)
-        else:
-            cells = pick(rows, given)
+        cells, is_bare = _cells(name, given, rows, align)
         if self.table is None:
             sites, on = SiteTable.of(cells.columns), as_names(on)
         else:
             typed = cells.head(SAMPLED_CELLS).apply(as_cells) if name == "choices" else ()
-            sites, on = self._site_table(rows, on, usage_in(list(cells), typed))
+            sites, on = self._site_table(rows, on, usage_in([] if is_bare else list(cells), typed))
+        if is_bare and name != "choices":
+            if cells.shape[1] != len(sites.topics[1]):
+                raise ValueError(
+                    f"{name} has {cells.shape[1]} columns for {len(sites.topics[1])} sites"
+                )
+            cells = cells.set_axis(sites.topics[1].tolist(), axis=1)
         if name != "choices":
             return sites, on, read_amounts(Answers(cells), _KINDS[name], sites)
         fixes, ids = Corrections.of(self.corrections), [*map(tidy, rows.index)]
         found = read_choices(Answers(cells.apply(as_cells), ids=ids), sites, fixes)
         fixes.settle()
         return sites, on, found
+
+
+def _cells(
+    name: str, given: Any, rows: pd.DataFrame, align: Callable[[str, Any], Any]
+) -> tuple[pd.DataFrame, bool]:
+    "The cells for `rows` that are `given` as the argument `name`, and whether they lack headings."
+    if isinstance(given, Mapping):
+        is_nested = all(isinstance(line, Mapping) for line in given.values())
+        given = pd.DataFrame(given).T if is_nested else pd.Series(given, dtype=object)
+    if isinstance(given, pd.DataFrame | pd.Series):
+        return as_table(align(name, given), name).set_axis(rows.index), False
+    if not (types.is_list_like(given) and any(isinstance(x, list | np.ndarray) for x in given)):
+        return pick(rows, given), False
+    check_same_rows(name, cells := pd.DataFrame(given), pd.RangeIndex(len(rows)))
+    cells = cells.set_axis(rows.index)
+    return cells.rename(columns=lambda c: f"choice {c + 1}") if name == "choices" else cells, True
 
 
 def _check_places(sites: SiteTable, on: Sequence[Hashable]) -> None:

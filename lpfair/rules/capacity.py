@@ -116,6 +116,7 @@ class Capacity(ColumnRule):
                 or_none=sign < 0,
                 by_site=varies and bool(self.roster.sites),
                 unit=amounts.unit,
+                step=float(amounts.step),
             )
 
     def _load(self, amount: str) -> str:

@@ -64,7 +64,8 @@ class SharedLimit(Rule):
         weights = 1 if self.demand is None else np.maximum(amounts.whole - amounts.slack, 0)
         for name, places in self.groups.items():
             limit = amounts.steps(self.limits[name], 1)
-            yield JointQuota(places, weights, 0, limit, bool(self.roster.sites), name)
+            by_site, step = bool(self.roster.sites), float(amounts.step)
+            yield JointQuota(places, weights, 0, limit, by_site, name, step=step)
 
     def statement(self, about: Hashable) -> str:
         return f"{about} ({self.heading}) takes at most {self._load(self.limits[about])} in all."

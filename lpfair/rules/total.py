@@ -48,7 +48,8 @@ class Total(ColumnRule):
         amounts, everyone = self.amounts, np.arange(self.roster.n)
         for sign, limit in (-1, self.min), (1, self.max):
             weights = sign * amounts.whole - amounts.slack
-            yield Quota(everyone, weights, limit=amounts.steps(limit, sign), unit=amounts.unit)
+            steps, step = amounts.steps(limit, sign), float(amounts.step)
+            yield Quota(everyone, weights, limit=steps, unit=amounts.unit, step=step)
 
     def statement(self, about: Hashable) -> str:
         whole = float(int(self.amounts.whole.sum()) * self.amounts.step)
