@@ -14,11 +14,13 @@ from typing import Any
 import numpy as np
 
 from ..errors import InfeasibleError, counted
-from ..ifc.answers import constraints_of, most_clusters, sites_of
+from .routes.job import Placed
+from ..ifc.answers import constraints_of, most_clusters, sites_of, with_rows
 from ..ifc.problem import IFC
 from ..ifc.relation import GraphRelation
 from ..proofs.clauses import FACILITIES, NEED, Conflict, is_local, primitives_of
-from ..rules.constraints import Clause, flatten
+from ..rules.constraints import Clause, clauses_of
+from ..rules.matrices import flatten
 from ..rules.primitives import DifferentClusters, OnlyClusters
 from ..rules.roster import Roster, sentence
 from ..rules.rulebook import Broken, Rulebook, as_frame
@@ -113,9 +115,28 @@ def _told(problem: IFC, book: Rulebook, conflict: Conflict) -> str:
     return " ".join(filter(None, [why, reason, *[*filter(None, advice)][-1:]]))
 
 
-def fault_lines(problem: IFC, book: Rulebook, labels: Ints) -> Iterator[Broken]:
-    "Every firm rule that `labels` break, and every row that they leave unfair."
-    roster, sites = book.roster, sites_of(problem, labels)
+def _waiting_lines(problem: IFC, book: Rulebook, labels: Ints, sites: Any) -> Iterator[Broken]:
+    "The rows that have no place, and then each clause that the others violate."
+    waiting, rows = np.flatnonzero(labels < 0), np.flatnonzero(labels >= 0)
+    text = f"No site has room for {book.roster.who(waiting)}."
+    yield Broken("waiting", None, book.roster.labels(waiting), text)
+    if len(rows):
+        part = with_rows(problem, rows)
+        broken = constraints_of(part).broken(labels[rows], sites)
+        unfair = rows[part.relation.together(labels[rows]) < part.required]
+        clauses = [*clauses_of(p for p, _ in broken), *(Clause(NEED, v) for v in unfair)]
+        yield from (_line(problem, book, clause) for clause in clauses)
+
+
+def fault_lines(
+    problem: IFC, book: Rulebook, labels: Ints, sites: Ints | None = None
+) -> Iterator[Broken]:
+    "Every firm rule that `labels` break, and every row that they leave unfair or waiting."
+    if labels.min() < 0:
+        yield from _waiting_lines(problem, book, labels, sites)
+        return
+    roster, given = book.roster, sites is not None and book.roster.sites and book.sites is None
+    sites = sites if given else sites_of(problem, labels)
     if sites is None and roster.sites and book.sites is None:
         sites = np.zeros(roster.k, np.int64)  # no rule tells one from another
     yield from (book if sites is None else book.at(sites)).broken(labels)
@@ -142,7 +163,7 @@ def _goal(problem: IFC) -> str:
 
 
 def impossible(
-    problem: IFC, book: Rulebook, conflicts: list[Conflict], closest: Callable[[], Ints]
+    problem: IFC, book: Rulebook, conflicts: list[Conflict], closest: Callable[[], Placed]
 ) -> InfeasibleError:
     "The error for proven `conflicts`. `closest` is called if the closest labels are asked for."
     clauses, closest = (
@@ -161,14 +182,15 @@ def impossible(
         f"It is proven impossible: no {_goal(problem)}. " + "\n".join(told),
         _rows(lines, *book.roster.labels(turned_on)),
         conflict=as_frame(lines),
-        closest=closest,
-        broken=lambda: as_frame(fault_lines(problem, book, closest())),
+        closest=lambda: closest().labels,
+        closest_sites=lambda: closest().sites if book.roster.sites else None,
+        broken=lambda: as_frame(fault_lines(problem, book, closest().labels, closest().sites)),
     )
 
 
-def not_found(problem: IFC, book: Rulebook, closest: Ints) -> InfeasibleError:
+def not_found(problem: IFC, book: Rulebook, closest: Placed) -> InfeasibleError:
     "The error for when nothing valid was found, and nothing is proven."
-    lines = list(fault_lines(problem, book, closest))
+    lines = list(fault_lines(problem, book, closest.labels, closest.sites))
     message = (
         f"It is not proven impossible, but of those tried no {_goal(problem)}. The closest has "
         f"{counted(len(lines), 'fault')}{', such as' * (len(lines) > 3)}: "
@@ -176,5 +198,10 @@ def not_found(problem: IFC, book: Rulebook, closest: Ints) -> InfeasibleError:
         f"more time ({setting('max_time')}), or relax a rule."
     )
     return InfeasibleError(
-        message, _rows(lines), proven=False, closest=closest, broken=as_frame(lines)
+        message,
+        _rows(lines),
+        proven=False,
+        closest=closest.labels,
+        closest_sites=closest.sites if book.roster.sites else None,
+        broken=as_frame(lines),
     )

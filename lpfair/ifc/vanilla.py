@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 
 from .kmeans import kmeans
 from .objective import DistanceMatrix, Facilities, FreeCentres, Objective, members
-from .problem import Clustering, centred
+from .problem import Clustering, at_centres, centred
 from ..runtime.arrays import Floats, Ints
 from ..runtime.kernels import fast_kernel, kernel
 
@@ -171,6 +171,11 @@ def vanilla(objective: Objective, k: int, seed: int = 0, n_jobs: int | None = No
     "A cheap clustering into at most `k` clusters, with no thought for fairness."
     if isinstance(objective, FreeCentres) and objective.p == 2:
         return centred(objective, kmeans(objective.points, k, seed, objective.weights, n_jobs))
+    if k >= min(objective.n, sites := getattr(objective, "n_facilities", 0)) > 0:
+        pieces = np.array_split(np.arange(objective.n), -(-objective.n * sites // SWAP_PAIRS))
+        every = np.arange(sites)  # each row can have its nearest
+        nearest = [objective.take(rows).nearest(every) for rows in pieces]
+        return at_centres(objective, np.concatenate(nearest), every)
     rng = np.random.default_rng(seed)
     rows = rng.permutation(objective.n)
     if objective.weights is not None:  # rows that weigh nothing tell nothing
