@@ -35,3 +35,9 @@ def visit(chromium):
 
     with browser.visitor(chromium) as opener:
         yield opener
+
+
+@pytest.fixture
+def search_only(monkeypatch):
+    """Leaves the planner no exact route, so that even a tiny table is searched."""
+    monkeypatch.setattr("lpfair.fitting.planner.EXACT_ROUTES", {})

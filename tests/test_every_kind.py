@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 
 from lpfair import FairClustering, InfeasibleError, Rules, audit, repair, rules
-from lpfair.fitting import methods
-from lpfair.ifc.answers import answer
+from lpfair.fitting import planner
+from lpfair.fitting.routes.job import Placed
 
 pytestmark = pytest.mark.filterwarnings("ignore::lpfair.LpfairWarning")
 KINDS = {  # a rule's column, and from that column the rule; then the oracle's settings
@@ -113,21 +113,21 @@ def test_the_audit(kind):
 
 
 @every_kind
-def test_the_search(kind):
+def test_the_search(kind, search_only):
     for c, model in solved(kind, Case.fit):
         c.assert_best(model.labels_, lambda x, c=c: oracle.squared_error(c.X, x))
 
 
 @every_kind
-def test_the_prover_and_exact_without_the_search(kind, monkeypatch):
-    monkeypatch.setattr(methods.Engines, "best", lambda _, p, *__: answer(p, 0 * p.required))
+def test_the_prover_and_exact_without_the_search(kind, monkeypatch, search_only):
+    monkeypatch.setattr(planner, "by_search", lambda p, *_: Placed(0 * p.required))
     for c, model in solved(kind, lambda c: c.fit(method="exact", objective="company")):
         c.assert_best(model.labels_, lambda x, c=c: oracle.split_pairs(c.similar, x))
         assert model.report_.details["optimal"]
 
 
 @every_kind
-def test_repair(kind):
+def test_repair(kind, search_only):
     def repaired(c):
         return repair(np.arange(c.n) % c.k, similarity_graph=c.similar, **c.asked)
 

@@ -14,8 +14,9 @@ from scipy import sparse
 from scipy.spatial.distance import cdist
 
 from lpfair import FairClustering, InfeasibleError, Rules, audit
-from lpfair.fitting import methods
-from lpfair.ifc.answers import answer
+from lpfair.fitting import planner
+from lpfair.fitting.routes import feasibility
+from lpfair.fitting.routes.job import Placed
 from lpfair.ifc.centreless import NoCentres
 from lpfair.ifc.objective import Facilities
 from lpfair.ifc.problem import IFC
@@ -138,7 +139,7 @@ def optimum(c, objective):
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("objective", ["free", "facilities", "company"])
-def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective):
+def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective, search_only):
     for seed in range(CASES // 4):
         c = case(seed)
         if objective == "company" and not any("size" in name for name in c.rules):
@@ -160,10 +161,10 @@ def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective):
 
 
 @pytest.fixture
-def idle_search(monkeypatch):
+def idle_search(monkeypatch, search_only):
     """A search that returns one cluster, and never calls its fallback."""
-    monkeypatch.setattr(methods.Engines, "best", lambda _, p, *__: answer(p, 0 * p.required))
-    monkeypatch.setattr(methods.Engines, "closest", lambda _, __, near, ___: near)
+    monkeypatch.setattr(planner, "by_search", lambda p, *_: Placed(0 * p.required))
+    monkeypatch.setattr(feasibility, "closest", lambda _, __, near, ___: near)
 
 
 def test_the_provers_clustering_is_used_when_the_search_finds_none(idle_search):
@@ -183,7 +184,7 @@ def test_exact_reaches_the_optimum_from_a_poor_start(idle_search):
 
 
 def test_a_prover_out_of_work_claims_no_proof(idle_search, monkeypatch):
-    monkeypatch.setattr(methods, "THOROUGH", prover.THOROUGH._replace(work=0))
+    monkeypatch.setattr(feasibility, "THOROUGH", prover.THOROUGH._replace(work=0))
     with pytest.raises(InfeasibleError, match="not proven") as caught:
         FairClustering(2, theta=0, rules=Rules(apart=[(0, 2)])).fit([[0], [1], [2]])
     error = caught.value

@@ -163,7 +163,7 @@ def test_more_starts_are_never_dearer():
 
 def test_many_small_classes_each_give_everyone_a_friend(monkeypatch):
     monkeypatch.setattr("lpfair.search.settings.RULES.company_sweeps", (5, 2000))
-    monkeypatch.setattr("lpfair.fitting.methods.prove", None)  # the search must do it alone
+    monkeypatch.setattr("lpfair.fitting.routes.feasibility.prove", None)  # the search must do it alone
     rng, n = np.random.default_rng(0), 600
     named = np.zeros((n, n), bool)
     for v in range(n):

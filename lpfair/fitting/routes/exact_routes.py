@@ -113,9 +113,9 @@ def by_site_model(problem: IFC, job: Job, near: Placed | None) -> Placed | None:
     "The integer program of sites and their teams, if each row has few sites to choose from."
     if (columns := columns_of(problem)) is None or (problem.by_centres and not problem.constraints):
         return None
-    if columns.shape[1] > problem.k and columns.all_usable and problem.by_centres:
-        if columns.allowed.sum(axis=1).mean() > EXACTNESS.choices and not columns.fewest_used:
-            return _among_nearest(columns, job)
+    roomy = columns.shape[1] > problem.k and columns.all_usable and not columns.fewest_used
+    if roomy and problem.by_centres and columns.allowed.sum(axis=1).min() > EXACTNESS.choices:
+        return _among_nearest(columns, job)
     return solve_sites(columns, near, job.clock)
 
 

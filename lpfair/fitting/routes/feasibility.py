@@ -14,7 +14,6 @@ import numpy as np
 from ..refusal import impossible, not_found
 from .closest import WAITING, closest
 from .job import Job, Placed
-from .overdemand import overdemand
 from .settings import SEARCHING
 from ...ifc.answers import centres_of, is_valid
 from ...ifc.problem import IFC
@@ -45,7 +44,7 @@ class Feasibility:
         "Raise if counting shows that there is no answer."
         if self.problem.constraints is not None and not self.checked:
             self.checked, later = True, partial(self._closest, self.job.clock.seconds, None)
-            if conflicts := plain_conflicts(self.problem) or overdemand(self.problem):
+            if conflicts := plain_conflicts(self.problem):
                 raise impossible(self.problem, self.book, conflicts, later)
 
     def _ask(self, relaxed: IFC, near: Placed, effort: Effort, seconds: float) -> Placed | None:

@@ -108,7 +108,7 @@ def sure_to_bind(problem: IFC, job: Job) -> set[Hashable]:
     for rule, own in rules.items():
         links = [p for p in own if isinstance(p, SameCluster | OnlyClusters)]
         linked = sum(len(p.rows) for p in links if by_site(p) or not by_distance)
-        shared = any(isinstance(p, JointQuota) for p in own)
+        shared = any(isinstance(p, JointQuota) or (tabled and by_site(p)) for p in own)
         if shared or linked >= RELAXING.many or _is_tight(Constraints(n, k, tuple(own))):
             sure.add(rule)
         elif not links and rule not in sure:
