@@ -8,7 +8,7 @@ import numpy as np
 import oracle
 import pandas as pd
 
-from lpfair import FairClustering, InfeasibleError, Sites, rules
+from lpfair import FairClustering, InfeasibleError, Rules, Sites, rules
 
 KINDS = {  # a rule's column, and from that column the rule; then the oracle's settings
     "not-alone": ("kind", lambda x: rules.NotAlone(x), None, 2),
@@ -121,7 +121,7 @@ class Case:
 
     def fit(self):
         asked = ["size {}-{}".format(*self.sizes), *map(self._rule, self.firm)]
-        asked += [rules.Apart([(0, 3)])] * self.apart
+        asked += [Rules(apart=[(0, 3)])] * self.apart
         asked += [rules.Wish(self._rule(kind)) for kind in self.wished]
         goals = [" + ".join(f"{w} {goal}" for w, goal in level) for level in self.levels]
         model = FairClustering(self.k, rules=asked, objective=goals, min_similar=self.needed)

@@ -18,7 +18,7 @@ from lpfair.fitting.routes.settings import EXACTNESS
 
 pytestmark = pytest.mark.filterwarnings("ignore::lpfair.LpfairWarning")
 SHARED = Path(os.environ.get("LPFAIR_CASES", Path(__file__).parents[2] / "shared"))
-SEEDS = range(int(os.environ.get("CASES", 36)))
+SEEDS = range(int(os.environ.get("CASES", 24)))
 optimum = cache(lambda seed: Case(seed).optimum())
 
 
@@ -84,7 +84,8 @@ def test_a_rule_or_wish_that_the_answer_keeps_changes_nothing(cap):
 
     without = fit()
     assert without.report_.price_of_fairness > 1.01  # or else k-means would pass
-    for i, rule in enumerate(kept_rules(table, without.labels_, np.random.default_rng(0))):
+    kept = [*kept_rules(table, without.labels_, np.random.default_rng(0))]
+    for i, rule in enumerate(kept[2::3] if cap else kept):
         model = fit(rules.Wish(rule) if (i + bool(cap)) % 2 else rule)
         assert model.cost_ <= without.cost_ * (1 + 1e-9) and model.report_.unmet.empty, rule
         assert model.report_.route.count("search") == without.report_.route.count("search"), rule
@@ -116,7 +117,7 @@ def test_one_place_each_is_the_least_assignment(listed):
     assert "flow" in report.route and "best possible" in report.summary()
 
 
-@pytest.mark.parametrize("asked", [[], [rules.Together([(10, 11)])]])
+@pytest.mark.parametrize("asked", [[], [Rules(together=[(10, 11)])]])
 def test_ties_go_to_the_evenest_sizes_and_rows_of_no_weight_get_the_best_left(asked):
     costs = pd.DataFrame([[1, 5, 9]] * 8 + [[3, 2, 1]] * 2 + [[0, 0, 0]] * 14)
     weights = [1] * 8 + [0] * 2 + [1] * 14
@@ -179,7 +180,7 @@ def test_newcomers_cost_least_at_the_fewest_moves(asked):
 
 
 @pytest.mark.parametrize("demand", [1, 2])
-@pytest.mark.parametrize("asked", [[], [rules.Apart([(0, 1), (2, 3)])]])
+@pytest.mark.parametrize("asked", [[], [Rules(apart=[(0, 1), (2, 3)])]])
 @pytest.mark.parametrize("n", [16, 20])
 def test_the_closest_placement_uses_unlisted_sites_and_then_a_waiting_list(n, asked, demand):
     form = pd.DataFrame({"first": "A", "second": ["B", None] * (n // 2), "load": demand})

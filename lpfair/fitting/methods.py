@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ..errors import counted
 from .planner import plan
 from .routes.exact_routes import by_flow, by_listing
 from .routes.feasibility import Feasibility
@@ -36,7 +37,7 @@ from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
 from ..search.swaps.rounds import search_rounds
-from ..wording import setting
+from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/30_methods.ipynb #c3c33b92
 MOST_CELLS = 10**8  # rows times clusters, of which the main search keeps several tables
@@ -83,9 +84,10 @@ def _job(problem: IFC, start: Ints | None = None, **settings: Any) -> Job:
 def _check_size(n: int, k: int) -> None:
     if k > MANY_CENTRES and n * k > MOST_CELLS:
         raise ValueError(
-            f"{n:,} rows in {k:,} clusters is too large without a rule: past {MANY_CENTRES:,} "
-            f"clusters, rows times clusters may be at most {MOST_CELLS:,}. Give a limit on their "
-            f"sizes, such as {setting('size_max')}, and the search for small groups takes it"
+            f"{counted(n)} in {counted(k, 'cluster')} is too large without a rule: past "
+            f"{counted(MANY_CENTRES, 'cluster')}, {nouns.rows} times {nouns.clusters} may be at "
+            f"most {MOST_CELLS:,}. Give a limit on their sizes, such as {setting('size_max')}, "
+            "and the search for small groups takes it"
         )
 
 

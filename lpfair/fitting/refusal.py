@@ -48,9 +48,7 @@ def _asks(problem: IFC, roster: Roster, v: Any) -> str:
 def _line(problem: IFC, book: Rulebook, clause: Clause) -> Broken:
     roster = book.roster
     if clause == FACILITIES:
-        text = (
-            f"Each {nouns.cluster} needs a facility of its own, out of {most_clusters(problem):,}."
-        )
+        text = f"Each {nouns.cluster} needs a site of its own, out of {most_clusters(problem):,}."
         return Broken("facilities", None, (), text)
     if clause.rule == NEED:
         lone = f", and needs that {nouns.row}" * int(problem.relation.degree[clause.about] == 1)
@@ -142,7 +140,7 @@ def fault_lines(
     yield from (book if sites is None else book.at(sites)).broken(labels)
     if (used := len(np.unique(labels))) > most_clusters(problem):
         yield Broken(
-            "facilities", None, (), f"{used} {nouns.clusters} are more than there are facilities."
+            "facilities", None, (), f"{used} {nouns.clusters} are more than there are sites."
         )
     company = problem.relation.together(labels)
     for v in np.flatnonzero(company < problem.required):

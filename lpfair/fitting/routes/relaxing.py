@@ -81,14 +81,16 @@ def _is_tight(rules: Constraints) -> bool:
     return bool(min(rules.size_max.sum() - rules.n, rules.n - rules.size_min.sum()) < rules.k)
 
 
-def _violated_by_deals(problem: IFC, primitives: Sequence[Primitive]) -> set[Hashable]:
-    "The rules that random clusterings of equal sizes violate."
+def _violated_by_deals(problem: IFC, primitives: Sequence[Primitive], sure: float) -> set[Hashable]:
+    "The rules whose mean excess in random deals is `sure`; of quotas, if every deal has some."
     n, k, rng = problem.relation.n, problem.k, np.random.default_rng(0)
     deals, total = int(np.clip(RELAXING.dealt_rows // n, 1, RELAXING.deals)), Counter[Hashable]()
+    quotas, spared = {rule_of(p) for p in primitives if isinstance(p, Quota)}, set[Hashable]()
     for _ in range(deals if primitives else 0):
         sites = np.resize(rng.permutation(getattr(problem.objective, "n_facilities", k)), k)
-        total += excess(problem, primitives, Placed(rng.permutation(n) % k, sites))
-    return {rule for rule, amount in total.items() if amount >= RELAXING.sure * deals}
+        over = excess(problem, primitives, Placed(rng.permutation(n) % k, sites))
+        total, spared = total + over, spared | (quotas - over.keys())
+    return {rule for rule, amount in total.items() if amount >= sure * deals} - spared
 
 
 def sure_to_bind(problem: IFC, job: Job) -> set[Hashable]:
@@ -113,7 +115,8 @@ def sure_to_bind(problem: IFC, job: Job) -> set[Hashable]:
             sure.add(rule)
         elif not links and rule not in sure:
             dealt += [p for p in own if isinstance(p, Quota) or not by_distance]
-    return sure | _violated_by_deals(problem, dealt)
+    enough = RELAXING.many if by_distance else RELAXING.sure
+    return sure | _violated_by_deals(problem, dealt, enough)
 
 # %% ../../../nbs/fitting/routes/70_relaxing.ipynb #55e0aa53
 def numbered_for(problem: IFC, relaxed: IFC, placed: Placed) -> Placed:

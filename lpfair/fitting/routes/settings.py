@@ -59,7 +59,8 @@ class Searching:
     many_sites: int = 2_000  # past this, only the sites near some row are searched
     recombined_rows: int = 30_000  # the most for which runs are recombined
     tie_cells: int = 5_000_000  # the most for which ties are broken,
-    tie_checks: int = 30  # with this many exact checks
+    tie_passes: int = 4  # in this many passes over the rows,
+    tie_checks: int = 15  # each with this many exact checks
     pricing: float = 0.1  # the share of a search's work that finds what the rules alone cost
     closest_rows: int = 5_000  # up to here, the search for the closest placement runs to its end
     closest_seconds: float = 20.0  # and beyond, it gets this long unless `max_time` is given

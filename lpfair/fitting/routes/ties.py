@@ -105,11 +105,15 @@ def with_ties_broken(problem: IFC, placed: Placed, start: Ints | None = None) ->
         return placed
     centres = centres_of(problem, labels, placed.sites)
     rules = rules.at(centres) if rules.by_site else rules
-    free = _free_moves(problem, rules, labels, centres)
-    if np.ndim(centres) > 1 or len(np.unique(centres)) < problem.k:  # empty clusters have no place
-        free[:, np.bincount(labels, minlength=problem.k) == 0] = False
+    placeless = np.ndim(centres) > 1 or len(np.unique(centres)) < problem.k  # if empty
+    takes = np.bincount(labels, minlength=problem.k) >= placeless
     if start is not None and problem.constraints is None and placed.sites is not None:
         start = np.argsort(placed.sites)[start]  # there the present clusters are the facilities
     ties = tie_costs(problem, centres, start)
-    moves = _proposed(rules, labels, free, ties)
-    return _passing(problem, placed, moves, ties) if moves else placed
+    for _ in range(SEARCHING.tie_passes):
+        free, before = takes & _free_moves(problem, rules, placed.labels, centres), placed
+        if moves := _proposed(rules, placed.labels, free, ties):
+            placed = _passing(problem, placed, moves, ties)
+        if placed is before:
+            break
+    return placed
