@@ -36,7 +36,6 @@ from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
-from ..search.swaps.rounds import search_rounds
 from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/30_methods.ipynb #c3c33b92
@@ -186,6 +185,20 @@ def solve(
     return Solved(found, free, job.single, ruled)
 
 # %% ../../nbs/fitting/30_methods.ipynb #b4ad3e4d
+def _in_turn(problem: IFC, rounds: int, met: Any, seed: int, *running: Any) -> list[Placed]:
+    "Each round by itself, with few of the pairs that have `met` before it."
+    n, found = problem.relation.n, list[Placed]()
+    met = sparse.csr_array((n, n)) if met is None else met
+    for _ in range(rounds):
+        posed = replace(
+            problem, costs=(Cost(pairs=sparse.csr_array(1.0 * (met > 0))), *problem.costs)
+        )
+        found.append(by_search(posed, _job(posed, seed=seed, clock=running[0])))
+        members = sparse.csr_array((np.ones(n), (np.arange(n), found[-1].labels)))
+        met = met + members @ members.T - sparse.eye_array(n)
+    return found
+
+
 def solve_rounds(
     problem: IFC, rules: Rulebook | None, rounds: int, met: sparse.csr_array | None, **settings: Any
 ) -> list[Clustering]:
@@ -201,7 +214,7 @@ def solve_rounds(
         job.progress.stage("searching", 20)
         job.route.append("swaps")
         given = problem, rounds, met, job.seed, job.clock, job.n_jobs
-        return [Placed(*x) for x in search_rounds(*given, origin=origin and origin.labels)]
+        return [Placed(*x) for x in _in_turn(*given)]
 
     found = searched(job, None)
     if not all(is_valid(one, x.labels, x.sites) for x in found):
