@@ -16,7 +16,10 @@ import numpy as np
 import pandas as pd
 import traitlets
 
-from .errors import listing
+from .errors import collected_warnings, listing
+from .goals.inputs import Inputs
+from .goals.new_faces import NewFaces
+from .goals.priorities import Priorities
 from .ifc.report import Report, make_report
 from .repairing import mend
 from .report.board import open_clusters
@@ -55,9 +58,24 @@ def _with_locks(view: View, codes: Ints, locked: Ints, lifted: Ints) -> Rulebook
     if len(shown) < roster.k:
         more.append(Sizes(size_max=[roster.n * (c in shown) for c in range(roster.k)]))
     bound = [rule.bound(roster, lookup(roster.index)) for rule in more]
+    if view.sites and book.sites is None:
+        book = book.at(view.report._centres)
     return replace(
         book, rules=(*book.rules, *bound), ranks=(*book.ranks, *[0] * len(more)), by_number=True
     )
+
+
+def _goals_beside(view: View, others: Ints) -> Priorities:
+    "A round's goals, after the goal of not repeating a meeting of the `others`, one a line."
+    goals, index = view.report._goals, view.report.rows.index
+    if not len(others):
+        return goals
+    rounds = pd.DataFrame(others.T, index).add_prefix("round ")
+    with collected_warnings():  # that nobody has met anyone is no news
+        faces = Priorities.of(NewFaces(*rounds)).bound(
+            Inputs(index, view.rules.roster.k, rounds.get)
+        )
+    return Priorities((*faces.levels, *goals.levels))
 
 
 def _cluster_names(view: View) -> pd.Index:
@@ -205,15 +223,18 @@ class Board(anywidget.AnyWidget):
         return reports[0] if self._rounds is None else reports
 
     def repair(self) -> None:
-        "Move few rows, and no locked one, so that every row is fair and every rule kept."
-        mended = []
-        for view, codes, locked, lifted in self._each_round():
+        """Move few rows, and no locked one, so that every row is fair and every rule kept.
+
+        The goals choose among the repairs with the fewest moves."""
+        mended = np.reshape(self._state["labels"], (len(self._views), -1))
+        for r, (view, codes, locked, lifted) in enumerate(self._each_round()):
             rules, labels = _with_locks(view, codes, locked, lifted), pd.Series(codes, self._index)
             required = view.report.rows["required"].to_numpy()
-            mended += mend(
-                labels, view.relation, required, rules, max_time=_REPAIR_SECONDS
-            ).tolist()
-        self._state = self._state | {"labels": mended}
+            goals = _goals_beside(view, np.delete(mended, r, axis=0))
+            mended[r] = mend(
+                labels, view.relation, required, rules, goals=goals, max_time=_REPAIR_SECONDS
+            )
+        self._state = self._state | {"labels": mended.ravel().tolist()}
 
     def _answer(self, _: Any, content: Any, buffers: Any) -> None:
         "The button's repair. The browser hears how it ended, whatever happens."

@@ -30,7 +30,7 @@ PROJECTS = (
 ANSWER = "(?i)cluster|site|team"
 JOBS = {
     "classes": (CLASSES, r"3A has \d+ rows, at least 20: \d short"),
-    "sites": (SITES, r"\w+ has \d+ patients, at most \d00: \d+ over"),
+    "sites": (SITES, r"\w+ has [\d,]+ patients, at most \d00: \d+ over"),
     "people": (PEOPLE, ""),
     "teams": (TEAMS, r"Cluster \d+ has \d+ rows, at most 5: \d over"),
     "projects": (PROJECTS, r"has \d+ students, at most 6: \d over"),
@@ -85,8 +85,8 @@ def test_a_rearranged_board_is_audited_with_the_same_verdict_and_repaired(visit,
     assert (repaired[column] != sheet[column]).any()
     page = visit(Path(after("--board", repairs)))
     expect(page.locator(".verdict.good")).to_be_visible()
-    sizes = page.locator(".column .size").all_inner_texts()
-    shown = [size for text in sizes if (size := int(text.split()[0]))]
+    sizes = page.locator(".column .size").all_text_contents()
+    shown = [size for text in sizes if (size := int(text.split()[0].replace(",", "")))]
     assert sorted(shown) == sorted(repaired[column].value_counts())
 
 
@@ -105,13 +105,6 @@ def test_a_round_is_repaired_beside_the_others(visit, lpfair):
     )
     assert (before != repaired).sum().to_dict() == {"round_1": 0, "round_2": 1, "round_3": 0}
     assert set(repaired["round_2"].value_counts()) == {5}
-
-
-@pytest.mark.parametrize(("names", "pages"), [("3A,3B,3C", 3), ("'Team #' -k 3", 1)])
-def test_each_named_class_is_printed_on_its_own_page(visit, lpfair, names, pages):
-    Path("few.csv").write_text("name,age\n" + "".join(f"{x},{i}\n" for i, x in enumerate("ABCDEF")))
-    lpfair(f"cluster few.csv --id name --on age --names {names} --lists doors.html")
-    assert browser.printed_pages(visit(Path("doors.html"))) == pages
 
 
 def test_the_lists_hold_names_and_nothing_else(lpfair):

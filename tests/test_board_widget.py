@@ -1,5 +1,6 @@
 """The widget gives one event for each change, and loses none."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from sklearn.pipeline import make_pipeline
@@ -76,3 +77,16 @@ def test_it_takes_a_pipeline_and_reports_its_goal():
     widget = lpfair.board(steps, PEOPLE)
     assert widget.labels.to_dict() == dict(zip(PEOPLE.index, steps[-1].labels_, strict=True))
     assert widget.report.goals == pytest.approx({"distance": steps[-1].cost_})
+
+
+@pytest.mark.parametrize("sites", [None, "rows", np.array([[50.0], [0.0], [900.0], [100.0]])])
+@pytest.mark.parametrize("side", [1, -1])
+def test_the_repair_moves_the_row_that_costs_least(sites, side):
+    x = pd.DataFrame({"x": 50 + side * np.array([-52, -50, -41, 0, 1, 2, 49, 50, 51])})
+    kinds = pd.Series([*"aaabbbccc"])
+    model = lpfair.FairClustering(3, scale=None, facilities=sites, gamma=0.5, min_similar=1)
+    widget = lpfair.board(model.fit(x.to_numpy(), similarity_features=kinds))
+    start = widget.labels
+    widget.labels, widget.locked = start.mask(start.index == 0, start[3]), [0]
+    widget.repair()  # row 0 needs the company of row 1 or row 2, and 2 is nearer
+    assert widget.labels.index[widget.labels != start].tolist() == [0, 2]
