@@ -228,6 +228,9 @@ class Board(anywidget.AnyWidget):
         The goals choose among the repairs with the fewest moves."""
         mended = np.reshape(self._state["labels"], (len(self._views), -1))
         for r, (view, codes, locked, lifted) in enumerate(self._each_round()):
+            report = _audited(view, codes, lifted)
+            if not (report.n_unfair or report.n_broken or len(report.unmet)):
+                continue
             rules, labels = _with_locks(view, codes, locked, lifted), pd.Series(codes, self._index)
             required = view.report.rows["required"].to_numpy()
             goals = _goals_beside(view, np.delete(mended, r, axis=0))

@@ -80,13 +80,13 @@ def test_it_takes_a_pipeline_and_reports_its_goal():
 
 
 @pytest.mark.parametrize("sites", [None, "rows", np.array([[50.0], [0.0], [900.0], [100.0]])])
-@pytest.mark.parametrize("side", [1, -1])
-def test_the_repair_moves_the_row_that_costs_least(sites, side):
-    x = pd.DataFrame({"x": 50 + side * np.array([-52, -50, -41, 0, 1, 2, 49, 50, 51])})
-    kinds = pd.Series([*"aaabbbccc"])
+@pytest.mark.parametrize("nearest", [1, 3])
+def test_the_repair_moves_the_row_that_costs_least(sites, nearest):
+    x = np.array([[0.0], [1], [1], [1], [50], [51], [52], [99], [100], [101]])
+    x[nearest] = 9
     model = lpfair.FairClustering(3, scale=None, facilities=sites, gamma=0.5, min_similar=1)
-    widget = lpfair.board(model.fit(x.to_numpy(), similarity_features=kinds))
+    widget = lpfair.board(model.fit(x, similarity_features=pd.Series([*"aaaabbbccc"])))
     start = widget.labels
-    widget.labels, widget.locked = start.mask(start.index == 0, start[3]), [0]
-    widget.repair()  # row 0 needs the company of row 1 or row 2, and 2 is nearer
-    assert widget.labels.index[widget.labels != start].tolist() == [0, 2]
+    widget.labels, widget.locked = start.mask(start.index == 0, start[4]), [0]
+    widget.repair()  # any of the next three rows would be company for the first
+    assert widget.labels.index[widget.labels != start].tolist() == [0, nearest]
