@@ -112,7 +112,7 @@ def warn(message: str) -> None:
     if (messages := _collected.get()) is not None:
         return messages.append(message)
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("lpfair."):
+    while frame and frame.f_globals.get("__name__", "").startswith(("lpfair.", "contextlib")):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, LpfairWarning, stacklevel=level)
 
