@@ -42,7 +42,7 @@ def _read_roster(args: Namespace) -> tuple[list[str], dict[str, Row], list[int],
 
 def _matched(form: Sheet, directory: Directory, fixes: Corrections) -> dict[int, str]:
     "The id on the roster of each row of `form` that has one."
-    found = {}
+    found: dict[int, str] = {}
     typed = join_ids([form.column(name, form.numbers) for name in form.names])
     named = {row: directory.one(name) for row, name in typed.items()}
     answered, strangers = {directory.ids[x] for each in named.values() for x in each.rows}, []

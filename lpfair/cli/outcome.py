@@ -28,6 +28,7 @@ from ..io.sheets import name_rows
 from ..rules.rulebook import Asked
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
+from ..wording import nouns
 
 if TYPE_CHECKING:
     from lpfair.ifc.report import Report
@@ -63,7 +64,7 @@ def _capped(args: Namespace, loaded: Loaded, settings: dict[str, Any]) -> Any:
     similar, asked = _n_similar(args, loaded, settings), settings.get("min_similar", 1)
     if not args.named and (few := similar < asked).any():
         warn(
-            f"--min-similar {asked} is lowered to the number of similar rows "
+            f"--min-similar {asked} is lowered to the number of similar {nouns.rows} "
             f"there are for {name_rows(loaded.table.index[few])}"
         )
     return np.minimum(similar, min(asked, len(similar)))
@@ -190,7 +191,7 @@ def _model(args: Namespace, loaded: Loaded, settings: dict[str, Any]) -> Any:
     "The estimator that the flags describe."
     search = {"n_init": args.n_init, "max_time": args.max_time, "random_state": args.seed}
     similar = loaded.names(similar_columns(args) if args.similar or loaded.sites else [])
-    measures = _measures(args, loaded, "cluster") | {"similar_on": similar or None}
+    measures: dict[str, Any] = _measures(args, loaded, "cluster") | {"similar_on": similar or None}
     return lpfair.FairClustering(method=args.method, **measures | search | settings)
 
 
@@ -200,7 +201,7 @@ def _fitted_with(args: Namespace, loaded: Loaded) -> dict[str, Any]:
 
 def _cluster(args: Namespace, loaded: Loaded, settings: dict[str, Any], verbose: bool) -> Outcome:
     if (k := settings["n_clusters"]) != "auto" and not loaded.sites and k > len(loaded.table):
-        raise ValueError(f"-k {k} is more than the number of rows, {len(loaded.table)}")
+        raise ValueError(f"-k {k} is more than the number of {nouns.rows}, {len(loaded.table)}")
     model, table = _model(args, loaded, settings | {"verbose": verbose}), loaded.with_goal_columns
     if args.rounds is None:
         return Outcome(model.fit(table, **_fitted_with(args, loaded)))
@@ -239,12 +240,12 @@ def _shortage(args: Namespace, loaded: Loaded, settings: dict[str, Any]) -> str 
         return None
     if not (few := _n_similar(args, loaded, settings) < args.min_similar).any():
         return None
-    what = f"pairs in {args.graph}" if args.graph else "similar rows in the table"
+    what = f"pairs in {args.graph}" if args.graph else f"similar {nouns.rows} in the table"
     both_ways = ", or --mutual to count each pair both ways" * bool(args.graph and not args.mutual)
     return (
         f"--min-similar {args.min_similar} cannot be met: there are too few {what} for "
-        f"{name_rows(loaded.table.index[few], 20)}. Use --cap-required to ask each row only "
-        f"for as many as it has{both_ways}"
+        f"{name_rows(loaded.table.index[few], 20)}. Use --cap-required to ask each {nouns.row} "
+        f"only for as many as it has{both_ways}"
     )
 
 
@@ -268,7 +269,8 @@ def _other_k(args: Namespace, loaded: Loaded, settings: dict[str, Any], k: int) 
 
     low = max(k, int(np.ceil(n / most)) - 1)
     found = fewest_that_work(attempt, low, n // max(least, 1), clock)
-    return f"{k} is only the default number of clusters{f'; -k {found} works' * bool(found)}. "
+    works = f"; -k {found} works" * bool(found)
+    return f"{k} is only the default number of {nouns.clusters}{works}. "
 
 
 def _refuse(

@@ -28,7 +28,7 @@ from ..rules.pins import Pins
 from ..rules.rulebook import Asked, lookup
 from ..rules.sizes import Sizes
 from ..rules.together import GroupRule
-from ..wording import quoted
+from ..wording import noun, nouns, quoted
 
 # %% ../../nbs/cli/45_rules.ipynb #d226ad4e
 def _clusters_in(args: Namespace, loaded: Loaded, column: str, known: Sequence[Any]) -> pd.Series:
@@ -57,12 +57,14 @@ def _clusters_in(args: Namespace, loaded: Loaded, column: str, known: Sequence[A
             strays = {}
     if strays:
         where = [f"{stray[:60]!r} in {name_rows(rows)}" for stray, rows in strays.items()]
-        noun, remedy = (
-            ("site", "") if loaded.sites else ("cluster", ", or list them all in --names")
+        word, remedy = (
+            (noun("site"), "")
+            if loaded.sites
+            else (noun("cluster"), ", or list them all in --names")
         )
         raise ValueError(
-            f"Column {cells.name!r} names no {noun} with {listing(where, 20, plain=True)}. "
-            f"The {noun}s are {listing(known, 20)}. Correct or empty the cell{remedy}"
+            f"Column {cells.name!r} names no {word.one} with {listing(where, 20, plain=True)}. "
+            f"The {word.many} are {listing(known, 20)}. Correct or empty the cell{remedy}"
         )
     return pd.Series(found, loaded.table.index, object, cells.name)
 
@@ -97,11 +99,13 @@ def present_labels(args: Namespace, loaded: Loaded) -> pd.Series:
     if known := _places(loaded, loaded.cells(args.labels)) if loaded.sites else args.names:
         labels = _clusters_in(args, loaded, args.labels, known)
     if labels.isna().all() and not args.names:
-        raise ValueError(f"Column {labels.name!r} is empty. To place every row, use lpfair cluster")
+        raise ValueError(
+            f"Column {labels.name!r} is empty. To place every {nouns.row}, use lpfair cluster"
+        )
     surplus = not loaded.sites and labels.nunique() > (args.clusters or len(labels))
     if args.command == "repair" and surplus:
         raise ValueError(
-            f"Column {labels.name!r} holds {labels.nunique()} clusters, not {args.clusters}: "
+            f"Column {labels.name!r} holds {labels.nunique()} {nouns.clusters}, not {args.clusters}: "
             f"{listing(labels.dropna().unique())}. Leave a newcomer's cell empty, or list the "
             "word for one in --also-missing"
         )
@@ -110,12 +114,14 @@ def present_labels(args: Namespace, loaded: Loaded) -> pd.Series:
         and labels.nunique() in (1, len(labels))
         and len(labels) > 2
     ):
-        how = "one cluster" if labels.nunique() == 1 else "a cluster of its own"
+        how = f"one {nouns.cluster}" if labels.nunique() == 1 else f"{nouns.a_cluster} of its own"
         warn(
-            f"--labels {labels.name!r} puts every row in {how}, so a rule that is kept says little"
+            f"--labels {labels.name!r} puts every {nouns.row} in {how}, so a rule that is "
+            "kept says little"
         )
     if surplus:
-        warn(f"Column {labels.name!r} holds {labels.nunique()} clusters, and -k is {args.clusters}")
+        held = counted(labels.nunique(), "cluster")
+        warn(f"Column {labels.name!r} holds {held}, and -k is {args.clusters}")
     return labels
 
 # %% ../../nbs/cli/45_rules.ipynb #5fc22c92
@@ -145,8 +151,8 @@ def _columns(loaded: Loaded, line: Stated, name: str, named: Sequence[str]) -> l
     for value, count in counts.items() if isinstance(line.rule, GroupRule) else ():
         if loose(value) in {*NOBODY, "no"} or (value == "0" and count > 2 * counts.median()):
             warn(
-                f"The rule {line.text!r} takes the rows with {value!r} for one group. If they "
-                f"belong to none, use --also-missing {quoted(value)}"
+                f"The rule {line.text!r} takes the {nouns.rows} with {value!r} for one group. If "
+                f"they belong to none, use --also-missing {quoted(value)}"
             )
     return [loaded.aligned(values)]
 
@@ -199,15 +205,15 @@ def _check_sizes(args: Namespace, loaded: Loaded, k: int) -> None:
     n, left_out = len(loaded.table), len(loaded.sheet.numbers) - len(loaded.table)
     rows = f"but there are {n:,} to place" + f" ({left_out:,} more are left out)" * bool(left_out)
     if args.sizes and sum(args.sizes) != n:
-        raise ValueError(f"--sizes add up to {sum(args.sizes):,} rows, {rows}")
+        raise ValueError(f"--sizes add up to {counted(sum(args.sizes))}, {rows}")
     fewest, most = -(-n // (args.max_size or n)), n // (args.min_size or 1)
     least_flag, most_flag = f"--min-size {args.min_size}", f"--max-size {args.max_size}"
     if args.size:
         least_flag = most_flag = f"--size {'-'.join(map(str, dict.fromkeys(args.size)))}"
     if k > most and args.min_size:
-        fault = f"{least_flag} in {k} clusters takes {k * args.min_size:,} rows"
+        fault = f"{least_flag} in {counted(k, 'cluster')} takes {counted(k * args.min_size)}"
     elif k < fewest:
-        fault = f"{most_flag} in {k} clusters holds {k * args.max_size:,} rows"
+        fault = f"{most_flag} in {counted(k, 'cluster')} holds {counted(k * args.max_size)}"
     else:
         return
     if fewest > most:
@@ -258,8 +264,9 @@ def _count(args: Namespace, loaded: Loaded, asked: Asked, labels: pd.Series | No
 
 def _pins(args: Namespace, loaded: Loaded, known: Sequence[Any]) -> dict[Hashable, Any]:
     pinned: dict[Hashable, Any] = _clusters_in(args, loaded, args.pin, known).dropna().to_dict()
-    if not pinned and latest([column := loaded.sheet.names[args.pin]], "locked") is None:
-        warn(f"Column {column!r} names no cluster, so --pin has no effect")  # a board's may not
+    is_boards = latest([column := loaded.sheet.names[args.pin]], "locked") is not None
+    if not (pinned or is_boards):
+        warn(f"Column {column!r} names no {nouns.cluster}, so --pin has no effect")
     return pinned
 
 

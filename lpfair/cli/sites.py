@@ -49,7 +49,7 @@ def _cells(grid: Grid, number: int, header: Sequence[str]) -> tuple[Sheet, pd.Da
     for line, row in zip(rows, sheet.rows(), strict=True):
         line[:] = row
     headings = [tidy(name) or f"column {p + 1}" for p, name in enumerate(sheet.header)]
-    kept = [p for p, name in enumerate(sheet.header) if tidy(name) or filled(rows[:, p])]
+    kept = [p for p, name in enumerate(sheet.header) if tidy(name) or filled([*rows[:, p]])]
     index, columns = sheet.numbers[sheet.data], [headings[p] for p in kept]
     return sheet, pd.DataFrame(rows[sheet.data][:, kept], index, columns, dtype=object)
 

@@ -222,7 +222,7 @@ def _with_sites(args: Namespace, loaded: Loaded, opened: Any, fixes: Corrections
 def _with_ids(args: Namespace, loaded: Loaded, ids: pd.Series, graphs: dict[str, Any]) -> Loaded:
     "`loaded` on its `ids`, with the pairs in `graphs`."
     if args.named and not graphs["named"].nnz:
-        raise ValueError(f"No row names another in --named {listing(args.named)}")
+        raise ValueError(f"No {nouns.row} names another in --named {listing(args.named)}")
     kept = ids.index.get_indexer(loaded.numbers)
     graphs = {flag: among(graph, flag, ids, kept) for flag, graph in graphs.items()}
     index, graph = pd.Index(ids.iloc[kept].tolist(), name=ids.name), graphs.pop("named", None)

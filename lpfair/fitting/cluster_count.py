@@ -7,6 +7,7 @@ __all__ = ['T', 'SPARE_CLUSTERS', 'MOST_UNPROVEN', 'fewest_that_work', 'until_it
 
 # %% ../../nbs/fitting/47_cluster_count.ipynb #a5e5b408
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from ..errors import InfeasibleError, collected_warnings
@@ -43,10 +44,12 @@ def until_it_works(
 ) -> tuple[TrainingData, T]:
     "What `fit` is `given` with `X`, as it is read for a count that works, and what `solve` gives."
 
-    def attempt(k: int) -> tuple[TrainingData, T]:
-        return (data := read_training_data(model, X, *given, k=k)), solve(data)
+    read = partial(read_training_data, model, X, *given)
 
-    data = read_training_data(model, X, *given)
+    def attempt(k: int) -> tuple[TrainingData, T]:
+        return (data := read(k)), solve(data)
+
+    data = read(None)
     try:
         return data, solve(data)
     except InfeasibleError:

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import listing, warn
-from .site_table import SiteTable, Usage
+from .site_table import SiteTable, Usage, has_failed
 from ..io.columns import Spelling, as_cells, read_block
 from ..io.corrections import Corrections, Place
 from ..io.grids import MISSING, fold, tidy
@@ -287,6 +287,13 @@ def read_amounts(
     check_preferences(len(answers.cells), len(sites.names))
     directory, spelling = sites.directory(), spelling or Spelling()
     values = read_block(answers.cells, spelling, {"-", "--", "inf", "∞", *MISSING})
+    if not all(dtype.kind in "iufb" for dtype in answers.cells.dtypes) and np.isnan(values).any():
+        codes, cells = answers.distinct()
+        if (failed := np.array([*map(has_failed, cells), False])[codes]).any():
+            raise ValueError(
+                f"A formula has failed: {answers.quote(failed)}. Mend it, or empty the cell to "
+                "forbid that site"
+            )
     if kind == "cost" and (values < 0).any():
         raise ValueError(
             f"A cost is below 0: {answers.quote(values < 0)}. To forbid a site, empty the cell; "

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['HEADINGS', 'Usage', 'NAMELESS', 'MOST_FACILITIES', 'Reader', 'axis_of', 'shared_places', 'Shared', 'SiteTable',
-           'read_typed', 'read_site_table']
+           'read_typed', 'has_failed', 'read_site_table']
 
 # %% ../../nbs/fitting/12_site_table.ipynb #6be9d99d
 import re
@@ -99,15 +99,16 @@ def _roles(header: Sequence[Hashable], on: Sequence[Hashable], named: bool) -> _
         found = [name for key in squeezed for name in rest if _plain(name).replace(" ", "") == key]
         if found and not (named and role == "name"):
             rest.remove(single.setdefault(role, found[0]))
-    first = header[0] if header else None
-    if not (named or "name" in single) and first in rest and axis_of(first) is None:
-        rest.remove(single.setdefault("name", first))
-    groups = {_plain(name): name for name in rest}
+    groups = {_plain(name): name for name in [*rest, *filter(None, [single.get("name")])]}
     for name in list(rest):
         *start, last = words = _plain(name).split() or [""]
         group = " ".join(start if last in _MAX else words[1:] if words[0] in _MAX else ())
         if group in groups and groups[group] not in shared and group:
             shared[groups[group]] = name
+    first = header[0] if header else None
+    is_name = first in rest and first not in shared.values() and axis_of(first) is None
+    if is_name and not (named or "name" in single):
+        rest.remove(single.setdefault("name", first))
     rest = [name for name in rest if name not in {*shared, *shared.values()}]
     return _Roles(single, places, shared, rest)
 
@@ -120,7 +121,7 @@ def _holds_numbers(cells: pd.Series) -> bool:
 def _with_names(cells: pd.DataFrame, roles: _Roles, usage: Usage) -> _Roles:
     "`roles`, with the column of names that the rows use. A first row that is a site is an error."
     name, rest = roles.single.get("name"), roles.rest
-    if name is not None and list(roles.single) == ["name"] and not roles.on:
+    if name is not None and list(roles.single) == ["name"] and not (roles.on or roles.shared):
         are_numbers = rest and all(isinstance(x, str) and is_number(x) for x in rest)
         if are_numbers or (usage(pd.Series([name])) and _plain(name) not in HEADINGS["name"]):
             raise ValueError(
@@ -133,7 +134,7 @@ def _with_names(cells: pd.DataFrame, roles: _Roles, usage: Usage) -> _Roles:
     best = max([name, *worded], key=lambda x: 0 if x is None else usage(cells[x]))
     if best == name:
         return roles
-    rest = [x for x in cells if x != best and (x == name or x in rest)]
+    rest = [x for x in cells if x != best and x in {name, *rest} - set(roles.shared)]
     return roles._replace(single=roles.single | {"name": best}, rest=rest)
 
 
@@ -261,8 +262,18 @@ def read_typed(cells: pd.Series) -> pd.Series:
     return read_column(as_cells(cells), Spelling())
 
 
+def has_failed(cell: Any) -> bool:
+    "Whether `cell` holds the error of a spreadsheet's formula, which elsewhere is a missing value."
+    return isinstance(cell, str) and "#" in cell and fold(cell) in MISSING
+
+
 def _limits(cells: pd.Series, read: Reader) -> pd.Series:
     "A limit for each of `cells`; NaN where there is none."
+    if len(failed := cells[as_cells(cells).map(has_failed).to_numpy(bool)]):
+        raise ValueError(
+            f"column {cells.name!r} has {tidy(failed.iloc[0])} in {name_rows(failed.index)}. Mend "
+            "the formula, or empty the cell for no limit"
+        )
     unlimited = as_cells(cells).isin(["-", "inf", "∞", "none", "None", "unlimited", "Unlimited"])
     limits = read(cells[~unlimited.to_numpy()])
     if len(limits) and limits.dtype.kind not in "iuf":
@@ -298,7 +309,7 @@ def _shared(groups: pd.Series, cells: pd.Series, read: Reader) -> Shared:
     limits, spelt = _limits(cells, read), as_cells(groups).map(tidy)
     keys = spelt.map(loose).mask(lambda key: key.isin({"-", *MISSING}))
     if len(rows := limits.index[keys.isna() & limits.notna()]):
-        raise ValueError(f"{name_rows(rows)} has a {cells.name!r}, but no {groups.name!r}")
+        raise ValueError(f"there is a {cells.name!r}, but no {groups.name!r}, in {name_rows(rows)}")
     names = spelt.groupby(keys).transform("first")
     ends = limits.groupby(names).agg(["min", "max"]).dropna()
     for name, (low, high) in ends[ends["min"] < ends["max"]].iterrows():

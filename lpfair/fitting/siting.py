@@ -128,7 +128,7 @@ class Siting:
                     f"A pin names {listing(strays[:1])}, which is no site. The sites are "
                     f"{listing(self.labels)}"
                 )
-            allowed, single = np.ones((len(self.index), len(self.labels)), bool), {}
+            allowed, single = np.ones((len(self.index), len(self.labels)), bool), dict[int, str]()
             allowed[rows] = False
             for row, where in zip(rows, (places[tidy(pin)] for pin in pins), strict=True):
                 allowed[row, where] = True
