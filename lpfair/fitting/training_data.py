@@ -22,7 +22,7 @@ from .siting import Siting
 from .verification import check_fits
 from ..goals.inputs import Inputs
 from ..goals.priorities import Priorities
-from ..ifc.centreless import Company, FixedCosts, NoCentres
+from ..ifc.centreless import FixedCosts, NoCentres
 from ..ifc.objective import Objective
 from ..rules.capacity import Capacity
 from ..rules.forbidden import Forbidden
@@ -145,7 +145,7 @@ def _similar_columns(
     return table if only_pairs and table.shape[1] else None
 
 
-def _objective(request: Request, costing: Costing, weights: Floats | None) -> Objective:
+def _objective(request: Request, costing: Costing) -> Objective:
     "What the problem's centres are: points, sites, or nothing but the clusters' numbers."
     costs = request.goals.costs if request.goals else ()
     numbered = any(cost.table is not None for cost in costs)
@@ -157,8 +157,6 @@ def _objective(request: Request, costing: Costing, weights: Floats | None) -> Ob
         return costing.solved.objective
     if numbered:
         return FixedCosts(np.zeros((len(request.index), request.k)), p=1)
-    if str(request.goals) == "requests":
-        return Company(request.relation, weights)
     return NoCentres(len(request.index))
 
 
@@ -219,4 +217,4 @@ def read_training_data(
     _point_out_idle(model, request, passed, costing)
     if siting is not None:
         request = replace(request, site_columns=partial(siting.columns, costing=costing))
-    return TrainingData(given, costing, _objective(request, costing, weights), request)
+    return TrainingData(given, costing, _objective(request, costing), request)
