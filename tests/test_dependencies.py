@@ -98,6 +98,27 @@ def test_a_kernel_when_numba_has_changed_a_method(tmp_path):
     assert done.stdout == "3\n" and "(AttributeError), so it is slower" in done.stderr
 
 
+TOGETHER = """
+import sys
+from lpfair.runtime.kernels import kernel
+total = kernel(lambda n: sum([i for i in range(n)]))
+print("ready", flush=True), sys.stdin.readline()
+print(total(4), sum(total.stats.cache_hits.values()))
+"""
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs POSIX locks")
+def test_processes_that_start_together_compile_a_kernel_once(tmp_path):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    runs = [subprocess.Popen([sys.executable, "-c", TOGETHER], env=env, **pipes) for _ in "ab"]
+    assert [run.stdout.readline() for run in runs] == ["ready\n"] * 2
+    for run in runs:
+        print(file=run.stdin, flush=True)
+    assert sorted(run.communicate(timeout=300)[0] for run in runs) == ["6 0\n", "6 1\n"]
+    assert not list(tmp_path.rglob("*.lock"))
+
+
 def test_a_fit_without_the_compiler():
     assert check_a_fit(12, NUMBA_DISABLE_JIT="1") == ""
 

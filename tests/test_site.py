@@ -1,4 +1,4 @@
-"""The builders of the site and the README, on a made-up project and on this one."""
+"""The site and the README, built of a made-up project and of this one."""
 
 import base64
 import inspect
@@ -6,11 +6,12 @@ import io
 import os
 import shutil
 import sys
+from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import nbformat
 import pytest
-import yaml
 from bs4 import BeautifulSoup
 from matplotlib.figure import Figure
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
@@ -24,9 +25,8 @@ sys.path.insert(0, str(ROOT / "tools"))
 import browser  # noqa: E402
 import build_docs  # noqa: E402
 import build_readme  # noqa: E402
-import plain_site  # noqa: E402
 from api_entry import show_doc  # noqa: E402
-from links import site_faults  # noqa: E402
+from links import notebook_faults, site_faults  # noqa: E402
 from notebooks import DocsError, contents, pages, sidebar  # noqa: E402
 
 from lpfair import FairClustering, audit  # noqa: E402
@@ -77,18 +77,34 @@ def project(tmp_path):
     return root
 
 
-def test_the_plain_build(project):
-    build_docs.build(project, plain=True)
+@pytest.fixture(scope="module")
+def quarto():
+    """Without Quarto the test is skipped, unless it is required."""
+    if not shutil.which("quarto") and os.environ.get("LPFAIR_QUARTO") != "required":
+        pytest.skip("Quarto is not on PATH")
+
+
+def test_a_build(project, quarto):
+    (project / "tools").mkdir()
+    for name in ("settings.ini", "nbs/_quarto.yml", "nbs/styles.scss", "tools/quarto.lua"):
+        shutil.copy(ROOT / name, project / name)
+    (project / "README.md").write_text("ours")
+    os.utime(project / "README.md", (0, 0))
+    Figure((1, 1)).savefig(project / "nbs" / "plan.png")
+    write(project, "10_a.ipynb", "# A", "![A plan](plan.png)", "[Left out](11_b.ipynb#B)")
+    write(project, "11_b.ipynb", "# B")
+
+    build_docs.build(project, project / "_docs", ["paper/*", "a.html"])
+    assert (project / "README.md").read_text() == "ours" and not (project / "_docs/b.html").exists()
+    assert page(project, "a.html").main.img["alt"] == "A plan"
     home, sums = page(project, "index.html").main, page(project, "paper/sums.html").main
-    assert home.find("a", string="sums")["href"] == "paper/sums.html#Theorem-4:-a-sum"
-    assert home.select_one(".output").text == "<b>" and home.img["alt"] == "A square"
+    assert home.find("a", string="sums")["href"].endswith("paper/sums.html#Theorem-4:-a-sum")
+    assert home.select_one(".cell-output").text.strip() == "<b>" and home.img["alt"] == "A square"
     assert sums.find("a", string="home")["href"] == "../index.html#More"
     copy = project / "_docs/paper" / sums.find("a", download=True)["href"]
     assert copy.read_bytes() == (project / "nbs/paper/05_sums.ipynb").read_bytes()
-    assert (sums.details.summary.text, sums.details.code.text) == ("Code", "draw()\n")
-    assert sums.select_one(".exported span").text == "lpfair/paper/sums.py"
-    assert "draw()" not in home.text
-    assert sums.select_one(".exported code").text.startswith("def add(a, b):")
+    assert (sums.details.summary.text, sums.details.code.text) == ("Code", "draw()")
+    assert "draw()" not in home.text and "def add(a, b):" in sums.text
     assert not any(word in sums.text for word in ("secret", "#|", "default_exp", "show_doc"))
     assert [math["display"] for math in sums("math")] == ["inline", "block"]
     assert len(sums("mtr")) == 2 and "costs $5 or $6" in sums.text
@@ -98,23 +114,17 @@ def test_the_plain_build(project):
 @pytest.mark.parametrize(
     ("name", "cells", "message"),
     [
-        ("10_a.ipynb", ["# A", "[x](11_gone.ipynb)"], "a.html: dead link"),
+        ("10_a.ipynb", ["# A", "[x](11_gone.ipynb)"], "10_a.ipynb: dead link"),
         ("10_a.ipynb", ["# A", "[x](paper/06_sums.ipynb)"], "dead link paper/06_sums.ipynb"),
-        (
-            "10_a.ipynb",
-            ["# A", "[x](paper/05_sums.ipynb#gone)"],
-            "dead anchor paper/sums.html#gone",
-        ),
+        ("10_a.ipynb", ["# A", "[x](paper/05_sums.ipynb#gone)"], "dead anchor paper/05_sums"),
         ("10_a.ipynb", ["# A", "[x](#gone)"], "dead anchor #gone"),
         ("10_a.ipynb", ["# A", "[x](index.ipynb#more)"], "the heading as written"),
         ("10_a.ipynb", ["# A", "## γ", "[x](10_a.ipynb#γ)"], "JupyterLab cannot follow"),
         ("10_a.ipynb", ["# A", "![x](gone.png)"], "dead link gone.png"),
-        ("10_a.ipynb", ["# A", "![](site.css)"], "a.html: a picture has no alt text"),
+        ("10_a.ipynb", ["# A", "![](index.ipynb)"], "10_a.ipynb: a picture has no alt text"),
         ("10_a.ipynb", ["# A", code("draw()", {"image/png": "AAAA"})], "no alt text"),
         ("10_a.ipynb", ["# A", code("#| fig-alt: Left: a\ndraw()")], "in quotes"),
         ("10_a.ipynb", ["# A", "[x](../nbs/index.ipynb)"], "dead link"),
-        ("10_a.ipynb", ["# A", r"$\nosuch x$"], "10_a.ipynb: unknown command"),
-        ("10_a.ipynb", ["# A", "$x^$"], "cannot read the maths"),
         ("10_a.ipynb", ["# A", code("show_doc(f)")], "no stored output"),
         ("10_a.ipynb", ["# A\n\nText that Quarto would lose."], "first cell"),
         ("paper/10_sums.ipynb", ["# A"], "the same page"),
@@ -124,45 +134,29 @@ def test_the_plain_build(project):
 def test_a_fault_fails_the_build(project, name, cells, message):
     write(project, name, *cells)
     with pytest.raises(DocsError, match=message):
-        build_docs.build(project, plain=True)
+        build_docs.build(project, project / "_docs")
+
+
+def test_maths_that_cannot_be_read_fails_the_build(project, quarto):
+    write(project, "10_a.ipynb", "# A", r"$\nosuch x$", "$x^$")
+    with pytest.raises(DocsError, match=r"(?s)nosuch.*x\^"):
+        build_docs.build(project, project / "_docs")
+
+
+def test_a_fault_that_only_the_built_page_has_is_found(tmp_path):
+    (tmp_path / "a.html").write_text('<img src="a.html"><a href="b.html"></a><a href="#c"></a>')
+    assert [fault[:19] for fault in site_faults(tmp_path)] == [
+        "a.html: a picture h",
+        "a.html: dead anchor",
+        "a.html: dead link b",
+    ]
 
 
 def test_without_quarto_nbdev_is_never_run(project, monkeypatch):
     monkeypatch.setenv("PATH", str(project))
-    monkeypatch.setattr(build_docs, "_with_quarto", lambda root: pytest.fail("nbdev was run"))
-    assert build_docs.build(project) == "the plain builder"
-
-
-@pytest.mark.skipif(os.name == "nt", reason="the stand-in for Quarto is a shell script")
-def test_what_nbdev_docs_hands_to_quarto(project, tmp_path, monkeypatch):
-    """Quarto itself is replaced by a script that writes bare titles."""
-    title = '<header id="title-block-header"></header>'
-    script = f"mkdir -p _docs/paper; echo '{title}' | tee _docs/index.html _docs/paper/sums.html"
-    (quarto := tmp_path / "quarto").write_text(f"#!/bin/sh\n{script}\n")
-    quarto.chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    assert shutil.which("quarto") == str(quarto)  # or nbdev would try to install it
-    (project / "tools").mkdir()
-    for name in ("settings.ini", "nbs/_quarto.yml", "nbs/styles.css", "tools/quarto.lua"):
-        shutil.copy(ROOT / name, project / name)
-    (project / "lpfair").mkdir()  # nbdev writes its index here
-    (project / "README.md").write_text("ours")
-    os.utime(project / "README.md", (0, 0))
-
-    assert build_docs.build(project) == "Quarto"
-    assert (project / "README.md").read_text() == "ours"
-    assert page(project, "paper/sums.html").a["href"] == "../nbs/paper/05_sums.ipynb"
-    settings = yaml.safe_load((project / "_proc/_quarto.yml").read_text())
-    css = settings["format"]["html"]["css"]
-    for name in (*settings["metadata-files"], *settings["filters"], css):
-        assert (project / "_proc" / name).exists()
-    _, section = yaml.safe_load((project / "_proc/sidebar.yml").read_text())["website"]["sidebar"][
-        "contents"
-    ]
-    assert section["contents"] == ["paper/05_sums.ipynb"]
-    handed = (project / "_proc/paper/05_sums.ipynb").read_text()
-    assert "def add" in handed and "### audit" in handed and "output-file: sums.html" in handed
-    assert not any(word in handed for word in ("secret", "#| export"))
+    monkeypatch.setattr(build_docs.subprocess, "run", lambda *_, **__: pytest.fail("it was run"))
+    with pytest.raises(DocsError, match="Quarto is not on PATH"):
+        build_docs.build(project, project / "_docs")
 
 
 def test_the_readme_follows_the_index(project):
@@ -216,48 +210,69 @@ def test_this_readme_is_fresh():
     build_readme.update(ROOT, check=True)
 
 
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    plain_site.build(ROOT / "nbs", folder := tmp_path_factory.mktemp("built") / "site")
-    return folder
+def test_these_notebooks_are_whole():
+    assert notebook_faults(ROOT / "nbs") == []
 
 
-def test_this_site_is_whole(site):
-    home = BeautifulSoup((site / "index.html").read_bytes(), "html.parser")
-    assert {link["href"] for link in home.select("nav.site a")} == set(pages(ROOT / "nbs"))
-    assert site_faults(site) == []
+LAYOUT = """() => ({
+    overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+    menus: [...document.querySelectorAll("#quarto-sidebar, button.quarto-btn-toggle")]
+        .filter(menu => menu.offsetHeight).length,
+    broken: [...document.images].filter(image => !image.naturalWidth).length,
+    flat: [...document.querySelectorAll("main math")]
+        .filter(math => !math.getBoundingClientRect().width).length,
+})"""
 
 
-def test_the_overview_can_be_played_with(site):
-    page_file = site / "paper" / "overview.html"
-    assert script("site.js") in page_file.read_text("utf-8"), "run the overview again"
-    with browser.visitor() as visit:
-        page = visit(page_file)
-        unfair, f = page.locator(".dot.unfair"), page.locator('.dot[data-row="5"]')
-        expect(unfair).to_have_text(["F"])
-        browser.drag(page, f, page.locator('.dot[data-row="7"]'))
-        expect(unfair).to_have_count(0)
-        page.get_by_role("button", name="k-means").click()
-        page.get_by_role("slider", name="theta").fill("6")
-        assert unfair.count() > 1
-        page.get_by_role("button", name="LP shares").click()
-        expect(page.locator(".relaxed")).to_contain_text("The LP splits")
-        page.get_by_role("button", name="lpfair").click()
-        expect(unfair).to_have_count(0)
+@contextmanager
+def reader(chromium, site):
+    """Yields a function that opens a page of `site`. No page may fail, or load anything else.
+
+    Quarto's scripts do not run from a file, so requests are answered here, with no server."""
+    top, faults = "http://lpfair.invalid/", []
+
+    def answer(route):
+        path = site / urlsplit(route.request.url).path[1:]
+        if route.request.url.startswith(top) and path.is_file():
+            return route.fulfill(path=path)
+        faults.append(route.request.url)
+        route.abort()
+
+    with chromium.new_context() as profile:
+        page = profile.new_page()
+        page.route("**/*", answer)
+        page.on("pageerror", faults.append)
+        yield lambda name: page.goto(top + name) and page
+    assert faults == []
 
 
-@pytest.mark.parametrize("width", [360, 1400])
-def test_this_site_in_chromium(site, tmp_path, width):
-    question = """{
-        page: window.location.pathname.split("/").pop(),
-        overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-        menus: [...document.querySelectorAll(".wide, .narrow > summary")]
-            .filter(menu => menu.offsetHeight).length,
-        broken: [...document.images].filter(image => !image.naturalWidth).length,
-        flat: [...document.querySelectorAll("math")]
-            .filter(math => !math.getBoundingClientRect().width).length,
-    }"""
-    built = sorted(site.rglob("*.html"))
-    sound = {"overflow": 0, "menus": 1, "broken": 0, "flat": 0}
-    expected = [{"page": path.name, **sound} for path in built]
-    assert browser.ask(built, question, tmp_path, width) == expected
+def play_with_the_overview(page):
+    unfair, f = page.locator(".dot.unfair"), page.locator('.dot[data-row="5"]')
+    expect(unfair).to_have_text(["F"])
+    browser.drag(page, f, page.locator('.dot[data-row="7"]'))
+    expect(unfair).to_have_count(0)
+    page.get_by_role("button", name="k-means").click()
+    page.get_by_role("slider", name="theta").fill("6")
+    assert unfair.count() > 1
+    page.get_by_role("button", name="LP shares").click()
+    expect(page.locator(".relaxed")).to_contain_text("The LP splits")
+    page.get_by_role("button", name="lpfair").click()
+    expect(unfair).to_have_count(0)
+
+
+def test_the_papers_pages_in_chromium(quarto, chromium, tmp_path):
+    """It is one test, so that no second worker builds them again."""
+    build_docs.build(ROOT, site := tmp_path / "site", ["paper/*"])
+    built = [name for name in pages(ROOT / "nbs") if name.startswith(("index", "paper/"))]
+    menu = BeautifulSoup((site / "index.html").read_bytes(), "html.parser").find(id="quarto-sidebar")
+    assert {link["href"].removeprefix("./") for link in menu.select("li a[href]")} == set(built)
+    overview = (site / "paper" / "overview.html").read_text("utf-8")
+    assert script("site.js") in overview, "run the overview again"
+    with reader(chromium, site) as open_page:
+        for name in built:
+            page = open_page(name)
+            for width in (360, 1400):
+                page.set_viewport_size({"width": width, "height": 900})
+                sound = {"overflow": 0, "menus": 1, "broken": 0, "flat": 0}
+                assert page.evaluate(LAYOUT) == sound, (name, width)
+        play_with_the_overview(open_page("paper/overview.html"))

@@ -16,7 +16,7 @@ WIDTH = 92
 
 @dataclass(frozen=True)
 class Entry:
-    """Markdown that Jupyter, Quarto and the plain site all display."""
+    """Markdown that Jupyter and Quarto both display."""
 
     markdown: str
 

@@ -1,9 +1,7 @@
 """Read the notebooks as the site and the README show them, and put them in order."""
 
-import ast
 import json
 import re
-import shutil
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -22,8 +20,12 @@ SECTIONS = {
     "Reference": ["reference/*"],
     "Inside: what users call": ["*"],
     "Inside: fitting": ["fitting/*"],
+    "Inside: exact routes": ["fitting/routes/*"],
+    "Inside: goals": ["goals/*"],
     "Inside: rules": ["rules/*"],
     "Inside: the search": ["search/*"],
+    "Inside: exact assignment": ["search/assignment/*"],
+    "Inside: annealing": ["search/annealing/*"],
     "Inside: the search by swaps": ["search/swaps/*"],
     "Inside: proofs": ["proofs/*"],
     "Inside: the problem": ["ifc/*"],
@@ -48,9 +50,8 @@ class DocsError(Exception):
 class Block:
     """One thing to show: its `text`, of a `kind`, with a `note`.
 
-    The kinds are "markdown", "code" (the note names the file exported to, if any), "folded" (code
-    that opens on a click, under the note), "output" (plain text; the note is the same as HTML, if
-    there is such a form) and "image" (a PNG in base 64; the note describes it)."""
+    The kinds are "markdown", "code", "output" (plain text) and "image" (a PNG in base 64, which
+    the note describes)."""
 
     kind: str
     text: str
@@ -62,7 +63,6 @@ class Notebook:
     """A notebook's visible `blocks`, the first of which holds its title."""
 
     path: Path
-    title: str
     blocks: list[Block]
 
 
@@ -84,11 +84,6 @@ def pages(folder: Path) -> dict[str, Path]:
     return found
 
 
-def copy_notebooks(folder: Path, site: Path) -> None:
-    """Put the notebooks, and what they read, where the pages link to them."""
-    shutil.copytree(folder, site / "nbs", ignore=shutil.ignore_patterns("*.yml", "_*", ".*"))
-
-
 def _split(source: str) -> tuple[dict[str, str], str]:
     """A cell's leading directives, and the rest of it."""
     lines, directives = source.splitlines(), {}
@@ -97,10 +92,6 @@ def _split(source: str) -> tuple[dict[str, str], str]:
         lines.pop(0)
     kept = [line for line in lines if not re.search(r"#\s*\|\s*hide_line\s*$", line)]
     return directives, "\n".join(kept).strip("\n")
-
-
-def _only_imports(source: str) -> bool:
-    return all(isinstance(node, ast.Import | ast.ImportFrom) for node in ast.parse(source).body)
 
 
 def _alt_text(written: str) -> str:
@@ -122,15 +113,13 @@ def _output(output: dict[str, Any], alt: str) -> Block:
         return Block("markdown", forms["text/markdown"])
     if any(kind.startswith("image/") for kind in forms):
         raise DocsError("a stored picture is not a PNG")
-    text = ANSI.sub("", forms.get("text/plain", "")).rstrip()
-    return Block("output", text, forms.get("text/html", ""))
+    return Block("output", ANSI.sub("", forms.get("text/plain", "")).rstrip())
 
 
 def _blocks(cells: list[dict[str, Any]]) -> list[Block]:
-    blocks, module = [], ""
+    blocks = []
     for cell in cells:
         directives, source = _split("".join(cell["source"]))
-        module = directives.get("default_exp", module).replace(".", "/")
         hidden = directives.keys() & {"default_exp", "hide"}
         if hidden or directives.get("include") == "false" or not source:
             continue
@@ -142,14 +131,7 @@ def _blocks(cells: list[dict[str, Any]]) -> list[Block]:
             if not cell["outputs"]:
                 raise DocsError(f"{source} has no stored output; run it again")
         elif directives.get("echo") != "false":
-            exported = directives.keys() & {"export", "exporti", "exports"}
-            file = f"lpfair/{module}.py" if exported else ""
-            if _only_imports(source) and (exported or "code-fold" in directives):
-                blocks.append(Block("folded", source, f"{file}: imports" if file else "Imports"))
-            elif "code-fold" in directives:
-                blocks.append(Block("folded", source, file or "Code"))
-            else:
-                blocks.append(Block("code", source, file))
+            blocks.append(Block("code", source))
         if directives.get("output") != "false":
             alt = _alt_text(directives.get("fig-alt", ""))
             blocks += [_output(output, alt) for output in cell["outputs"]]
@@ -166,7 +148,7 @@ def read(path: Path) -> Notebook:
     title = re.fullmatch(r"# +(.+)(\s+> .+)?\s*", blocks[0].text) if blocks else None
     if not title or blocks[0].kind != "markdown":
         raise DocsError(f"{path.name}: its first cell must be just '# Title' and '> a summary'")
-    return Notebook(path, title[1].strip(), blocks)
+    return Notebook(path, blocks)
 
 
 def contents(folder: Path) -> dict[str, list[Path]]:

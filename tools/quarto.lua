@@ -1,4 +1,4 @@
--- What the plain builder does by itself, for Quarto.
+-- Adapts the notebooks, which are written for JupyterLab, to Quarto.
 
 local taken = {}
 
@@ -8,6 +8,14 @@ function Header(heading)
   taken[stem] = (taken[stem] or -1) + 1
   heading.identifier = taken[stem] == 0 and stem or stem .. "-" .. taken[stem]
   return heading
+end
+
+-- Quarto makes a picture's description its caption, and would leave it with no alt text.
+function Image(picture)
+  if #picture.caption > 0 and not picture.attributes["fig-alt"] then
+    picture.attributes["fig-alt"] = pandoc.utils.stringify(picture.caption)
+    return picture
+  end
 end
 
 -- A prime is raised already, and as an exponent it is too small to see.

@@ -9,7 +9,7 @@ __all__ = ['Kernel', 'Reference', 'by_reference', 'trial']
 import io
 import pickle
 import sys
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -104,6 +104,7 @@ class _Cache(NullCache):
         self.announced = kernel.py_func.__module__.startswith("lpfair.")
         self.compiled_from: str | None = None  # numba freezes constants when it first compiles
         self._keys: dict[Any, tuple[str, dict[str, type]]] = {}
+        self.turn = ExitStack()  # taken on a miss, and given up when compiling ends
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         target_context.refresh()
@@ -119,7 +120,10 @@ class _Cache(NullCache):
         self.kernel.py_func.__qualname__ = f"{name}_{key}"
         if not self.stored:
             return None
-        if data := kernel_cache.load(name, key):
+        if not (data := kernel_cache.load(name, key)):
+            self.turn.enter_context(kernel_cache.turn(name, key))
+            data = kernel_cache.load(name, key)
+        if data:
             with suppress(Exception):  # what cannot be loaded is compiled again
                 reader = _Reader(io.BytesIO(data))
                 reader.classes = fingerprint.classes
@@ -183,6 +187,10 @@ class Kernel(CPUDispatcher):
         self.helper._cache = _Cache(self.helper, stored=False)
         super().__init__(function, targetoptions=options)
         self._cache = _Cache(self)
+
+    def compile(self, sig: Any) -> Any:
+        with self._cache.turn:
+            return super().compile(sig)
 
     @property
     def _numba_type_(self) -> Any:
