@@ -154,10 +154,26 @@ class _Unassembled(codegen.JITCodeLibrary):
         self._finalized = True
 
 
+class _Compact(_Unassembled):
+    "The same, marked so that LLVM neither unrolls nor vectorises its loops."
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            if not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
+
 class _HelperCompiler(compiler.Compiler):
+    library = _Unassembled
+
     def __init__(self, typingctx: Any, targetctx: Any, library: Any, *rest: Any) -> None:
-        super().__init__(typingctx, targetctx, _Unassembled(targetctx.codegen(), "helper"), *rest)
+        super().__init__(typingctx, targetctx, self.library(targetctx.codegen(), "helper"), *rest)
         self.state.flags.no_compile = True
+
+
+class _CompactCompiler(_HelperCompiler):
+    library = _Compact
 
 
 class _Helper(CPUDispatcher):
@@ -175,15 +191,18 @@ class _Helper(CPUDispatcher):
 class Kernel(CPUDispatcher):
     """A function that is compiled on first use and cached, with `numba.njit`'s `options`.
 
-    A `lean` one counts no references, and is inlined in its callers.
+    A `lean` one counts no references, and is inlined in its callers unless it is `compact`.
     """
 
-    def __init__(self, function: Any, lean: bool = False, **options: Any) -> None:
-        self._again = partial(Kernel, lean=lean, **options)
-        options |= {"_nrt": not lean, "forceinline": lean}
+    def __init__(
+        self, function: Any, lean: bool = False, compact: bool = False, **options: Any
+    ) -> None:
+        self._again = partial(Kernel, lean=lean, compact=compact, **options)
+        options |= {"_nrt": not lean, "forceinline": lean and not compact}
         options |= {"nopython": True, "no_cfunc_wrapper": True}
         inner = options | {"no_cpython_wrapper": True}
-        self.helper = _Helper(function, targetoptions=inner, pipeline_class=_HelperCompiler)
+        pipeline = _CompactCompiler if compact else _HelperCompiler
+        self.helper = _Helper(function, targetoptions=inner, pipeline_class=pipeline)
         self.helper._cache = _Cache(self.helper, stored=False)
         super().__init__(function, targetoptions=options)
         self._cache = _Cache(self)
@@ -208,7 +227,15 @@ class Reference(types.Type):
 
     def __init__(self, target: Any) -> None:
         self.target = target
-        super().__init__(f"Reference({target})")
+        self.members = {
+            name: Reference(kind) if isinstance(kind, types.BaseNamedTuple) else kind
+            for name, kind in zip(target.fields, target.types, strict=True)
+        }
+        # The name is hashed at every step of compiling, and is part of every helper's symbol.
+        super().__init__(f"Reference({digest(str(target).encode())})")
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     @property
     def key(self) -> Any:
@@ -226,8 +253,7 @@ class _Fields(AttributeTemplate):
     key = Reference
 
     def generic_resolve(self, kind: Reference, name: str) -> Any:
-        field = kind.target[kind.target.fields.index(name)]
-        return Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+        return kind.members[name]
 
 
 @lower_getattr_generic(Reference)
