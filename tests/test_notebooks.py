@@ -38,6 +38,7 @@ def installed_by(*keys):
 
 def test_the_extra_brings_what_every_notebook_imports():
     brought = installed_by("requirements", "parquet_requirements", "notebooks_requirements")
+    assert "polars" not in brought  # it is large, and only the test of its own tables needs it
     known = {"lpfair", *sys.stdlib_module_names}
     known |= {path.stem for folder in ("nbs", "tools") for path in (ROOT / folder).rglob("*.py")}
     for module, names in packages_distributions().items():
@@ -48,7 +49,7 @@ def test_the_extra_brings_what_every_notebook_imports():
             if isinstance(node, ast.Import | ast.ImportFrom):
                 module = getattr(node, "module", None) or node.names[0].name
                 missing |= {(path.name, name) for name in {module.split(".")[0]} - known}
-    assert missing == set() and {"jupyterlab", "anywidget"} <= brought
+    assert missing == {("10_dataframes.ipynb", "polars")} and {"jupyterlab", "anywidget"} <= brought
 
 
 def test_shown_code_needs_nothing_that_is_hidden(tmp_path):

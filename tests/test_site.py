@@ -264,7 +264,9 @@ def test_the_papers_pages_in_chromium(quarto, chromium, tmp_path):
     """It is one test, so that no second worker builds them again."""
     build_docs.build(ROOT, site := tmp_path / "site", ["paper/*"])
     built = [name for name in pages(ROOT / "nbs") if name.startswith(("index", "paper/"))]
-    menu = BeautifulSoup((site / "index.html").read_bytes(), "html.parser").find(id="quarto-sidebar")
+    menu = BeautifulSoup((site / "index.html").read_bytes(), "html.parser").find(
+        id="quarto-sidebar"
+    )
     assert {link["href"].removeprefix("./") for link in menu.select("li a[href]")} == set(built)
     overview = (site / "paper" / "overview.html").read_text("utf-8")
     assert script("site.js") in overview, "run the overview again"

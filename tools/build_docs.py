@@ -15,6 +15,8 @@ from notebooks import ROOT, DocsError, contents, pages, read, sidebar
 
 NO_QUARTO = "Quarto is not on PATH. Install it from quarto.org, or run `make quarto`"
 MATHS_WARNING = "Could not convert TeX math"
+# Scripts from another site that Quarto adds to any page with HTML output. No output needs them.
+WIDGETS = re.compile(r"<script[^>]*(?:cdn\.jsdelivr\.net[^>]*>|>define\('jquery'.*?)</script>")
 
 
 def maths_faults(folder: Path) -> list[str]:
@@ -39,13 +41,13 @@ def _stage(root: Path, stage: Path, left_out: Sequence[Path]) -> None:
     (stage / "README.md").touch()  # or nbdev would spend a run of Quarto on one
 
 
-def _link_notebooks(folder: Path, site: Path) -> None:
-    """Add a link under each of Quarto's titles. Quarto itself would take it for one to a page."""
+def _finish(folder: Path, site: Path) -> None:
+    """Link each page to its notebook, which Quarto would take for a page, and drop `WIDGETS`."""
     shutil.copytree(folder, site / "nbs", ignore=shutil.ignore_patterns("*.yml", "_*", ".*"))
     for name, path in pages(folder).items():
         address = "../" * name.count("/") + f"nbs/{path.relative_to(folder).as_posix()}"
         link = f'<p class="notebook"><a href="{address}" download>Download this notebook</a></p>'
-        text = (site / name).read_text(encoding="utf-8")
+        text = WIDGETS.sub("", (site / name).read_text(encoding="utf-8"))
         text, found = re.subn(r'(?s)id="title-block-header".*?</header>', rf"\g<0>{link}", text)
         if not found:
             raise DocsError(f"{name}: Quarto wrote no title")
@@ -76,7 +78,7 @@ def build(root: Path, site: Path, only: Sequence[str] = ("*",)) -> None:
         program = shutil.which("nbdev_docs", path=Path(sys.executable).parent) or "nbdev_docs"
         if subprocess.run([program], cwd=stage).returncode:
             raise DocsError("nbdev_docs failed")
-        _link_notebooks(stage / "nbs", stage / "_docs")
+        _finish(stage / "nbs", stage / "_docs")
         shutil.rmtree(site, ignore_errors=True)
         shutil.move(stage / "_docs", site)
     if faults := site_faults(site, {path.as_posix() for path in left_out}):

@@ -81,5 +81,7 @@ def notebook_faults(folder: Path) -> list[str]:
 def site_faults(site: Path, unbuilt: Collection[str] = ()) -> list[str]:
     """The same for a built `site`. Links to the `unbuilt` notebooks and pages are passed over."""
     site = site.resolve()
-    html = {path: BeautifulSoup(path.read_bytes(), "html.parser") for path in site.glob("**/*.html")}
+    html = {
+        path: BeautifulSoup(path.read_bytes(), "html.parser") for path in site.glob("**/*.html")
+    }
     return sorted(_faults(site, {path: Page.of(each) for path, each in html.items()}, unbuilt))

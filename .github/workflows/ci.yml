@@ -17,7 +17,7 @@ jobs:
         include:
           - { python: "3.11", command: .ci/run }
           - { python: "3.11", command: make test-lowest }
-          - { python: "3.13", command: make test }
+          - { python: "3.14", command: make test }
     runs-on: ubuntu-latest # its image has the browser that the page and site tests need
     timeout-minutes: 60
     steps:
@@ -27,6 +27,7 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: settings.ini
+      - uses: quarto-dev/quarto-actions/setup@v2
       - run: ${{ matrix.command }}
 
   # The Makefile expects a POSIX layout, so these call the tools themselves.
