@@ -193,6 +193,9 @@ def test_a_board_that_is_too_large_is_refused_before_the_search(lpfair, monkeypa
     pd.DataFrame({"x": range(5_001)}).to_csv("in.csv", index=False)
     monkeypatch.setattr("lpfair.FairClustering.fit", lambda *_, **__: pytest.fail("It searched"))
     assert "5,000 rows" in lpfair("cluster in.csv --on x --board b.html -o out.csv", 2).err
+    pd.DataFrame({"x": range(1_000)}).to_csv("in.csv", index=False)
+    monkeypatch.setattr("lpfair.schedule", lambda *_, **__: pytest.fail("It searched"))
+    assert "50,000" in lpfair("cluster in.csv --size 4 --rounds 51 --board b.html", 2).err
 
 
 @pytest.mark.parametrize(("failure", "is_quiet"), [(errno.EINVAL, True), (errno.ENOSPC, False)])

@@ -132,7 +132,7 @@ def check_pages(args: Namespace, loaded: Loaded, k: int) -> None:
     if args.board:
         from lpfair.report.board import check_size
 
-        check_size(len(loaded.table), k)
+        check_size(len(loaded.table), k, args.rounds or 1)
     if not args.rounds and any(name.lower().endswith(".xlsx") for name in args.lists):
         from lpfair.report.workbook import MOST_TABS
 
