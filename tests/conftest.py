@@ -1,10 +1,13 @@
 """Fixtures that several files of tests share."""
 
+import gc
 import shlex
 
 import pytest
 
 from lpfair.cli import main
+
+LONGEST = "test_the_papers_pages_in_chromium"
 
 
 @pytest.fixture
@@ -41,3 +44,9 @@ def visit(chromium):
 def search_only(monkeypatch):
     """Leaves the planner no exact route, so that even a tiny table is searched."""
     monkeypatch.setattr("lpfair.fitting.planner.EXACT_ROUTES", {})
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that no worker is left with it at the end."""
+    items.sort(key=lambda item: item.name != LONGEST)
+    gc.freeze()  # what is imported by now stays, so the collector need not go through it again

@@ -23,7 +23,8 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: settings.ini
-      - uses: quarto-dev/quarto-actions/setup@v2      - run: make docs
+      - uses: quarto-dev/quarto-actions/setup@v2
+      - run: make docs
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _docs
