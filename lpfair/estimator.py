@@ -21,14 +21,15 @@ from sklearn.base import (
 from sklearn.utils.validation import check_is_fitted
 
 from .errors import check_choice, check_count, check_effort, check_number, read_seed, warn
+from .fitting.cluster_count import solve_training_data
 from .fitting.frame import Frame
 from .fitting.methods import Solved
 from .fitting.migration import add_goals
 from .fitting.prediction import distances, new_table, predicted
 from .fitting.prices import costs_of
 from .fitting.request import Sources
-from .fitting.training_data import TrainingData, read_training_data
-from .fitting.verification import cluster_numbers, meet, verify
+from .fitting.training_data import TrainingData
+from .fitting.verification import cluster_numbers, verify
 from .ifc.centreless import FixedCosts
 from .ifc.objective import check_power, power
 from .ifc.problem import IFC
@@ -53,7 +54,7 @@ class FairClustering(
     ----------
     n_clusters : int or "auto"
         The most clusters to return. Fewer is legal, and raises a warning. "auto" is the fewest
-        that hold the rows within `size_max`, each unmixed part counted by itself.
+        found that hold the rows within `size_max` and the other rules.
     gamma : float or "auto"
         Rows are similar when `exp(-distance) > gamma` on the similarity features. "auto" picks
         the value at which the typical row is similar to `similar_share` of the others.
@@ -66,7 +67,7 @@ class FairClustering(
     method : {"auto", "lp", "exact"}
         "auto" makes every row fair. "lp" is the paper's Algorithm 2, which may leave rows unfair.
         "exact" proves optimality over the `facilities`, or else over the unconstrained centres.
-    facilities : table, "rows" or "precomputed", optional
+    facilities : table, Sites, "rows" or "precomputed", optional
         The allowed centres, in the input's units. "rows" gives k-medoids. With "precomputed",
         `X` holds the distance from each row to each facility, and infinity forbids that site to
         that row. By default centres are free.
@@ -120,7 +121,8 @@ class FairClustering(
     facility_indices_ : array of shape (k',) or None
         Which of the `facilities` each cluster uses.
     cost_, inertia_ : float
-        The weighted sum of distances to the power `p`, or without centres the first goal's value.
+        The weighted sum of distances to the power `p`. Without centres, or with scores, it is
+        the first goal's value.
     report_ : Report
         The audit of `labels_`, with the costs, each goal's value and the solver's route.
     gamma_ : float or None
@@ -257,11 +259,10 @@ class FairClustering(
             warn("y is ignored. If it says who is similar, pass it as similarity_features")
         clock, seed = Clock(self.max_time), read_seed(self.random_state)
         with Progress(bool(self.verbose)) as progress:
-            progress.stage("counting similar rows", 0)
-            data = read_training_data(self, X, similarity_features, similarity_graph, sample_weight)
+            progress.stage(f"counting similar {nouns.rows}", 0)
+            given = similarity_features, similarity_graph, sample_weight
             settings = self._solver_settings(seed, clock, progress)
-            problem = data.request.problem(data.objective, data.request.k)
-            solved = meet(data.request, problem, **settings)
+            data, solved = solve_training_data(self, X, *given, **settings)
             progress.stage("auditing", 90)
             self._keep(data, solved, separate=similarity_features is not None)
         return self

@@ -15,12 +15,13 @@ from sklearn.base import clone
 
 from .errors import check_count, read_seed
 from .estimator import FairClustering
+from .fitting.cluster_count import until_it_works
 from .fitting.methods import Solved, solve_rounds
-from .fitting.training_data import read_training_data
+from .fitting.training_data import TrainingData
 from .goals.inputs import MOST_PAIRS
 from .goals.new_faces import NewFaces
 from .goals.priorities import Priorities
-from .ifc.problem import trivial
+from .ifc.problem import IFC, Clustering, trivial
 from .ifc.repeats import Schedule, count_repeats, fewest_pairs, repeats_bound
 from .ifc.vanilla import vanilla
 from .rules.rulebook import Asked
@@ -34,13 +35,13 @@ from .wording import nouns, setting
 MOST_ROUNDS = 100
 
 
-def _split_goals(model: FairClustering, sourced: bool) -> tuple[list[Any], tuple[Any, ...]]:
-    "The model's goals that follow the repeats, and the columns of earlier rounds."
+def _split_goals(model: FairClustering, sourced: bool) -> tuple[Any, bool]:
+    "The `objective` of each round, and whether its first goal holds the earlier rounds."
     asks = np.any(model.min_similar) or (model.theta and (model.gamma, model.theta) != (0.2, 0.5))
     fair_by_table = asks and not sourced and model.similar_on is None
     measures = model.cluster_on is not None or model.facilities is not None or fair_by_table
-    if isinstance(model.objective, str) and model.objective == "distance" and not measures:
-        return [], ()
+    if isinstance(model.objective, str) and model.objective == "distance":
+        return model.objective if measures else [], False
     later, earlier = [], dict[Any, None]()
     for level in Priorities.of(model.objective).levels:
         faces = [goal for _, goal in level.terms if isinstance(goal, NewFaces)]
@@ -51,7 +52,7 @@ def _split_goals(model: FairClustering, sourced: bool) -> tuple[list[Any], tuple
             )
         earlier |= dict.fromkeys(faces[0].columns if faces else ())
         later += [] if faces else [level]
-    return later, tuple(earlier)
+    return [NewFaces(*earlier)] * bool(earlier) + later, bool(earlier)
 
 
 def _for_each_round(model: Any, X: Any, sourced: bool) -> tuple[FairClustering, bool]:
@@ -61,12 +62,25 @@ def _for_each_round(model: Any, X: Any, sourced: bool) -> tuple[FairClustering, 
     model._check_settings()
     if model.method != "auto":
         raise ValueError(f"Rounds take {setting('method', 'auto')}, not {model.method!r}")
-    later, earlier = _split_goals(model, sourced)
-    each = clone(model).set_params(objective=[NewFaces(*earlier)] * bool(earlier) + later)
+    objective, has_earlier = _split_goals(model, sourced)
+    each = clone(model).set_params(objective=objective)
     if not Asked.of(model.rules, len(X)).sized and model.facilities is None:
         rules = model.rules if isinstance(model.rules, list | tuple) else [model.rules]
         each.rules = [Sizes(equal=True), *(rule for rule in rules if rule is not None)]
-    return each, bool(earlier)
+    return each, has_earlier
+
+
+def _posed(data: TrainingData, rounds: int, has_earlier: bool) -> tuple[IFC, Any]:
+    "The problem of each round, and the pairs that have met before the first."
+    request, problem = data.request, data.request.problem(data.objective, data.request.k)
+    if (meetings := 2 * rounds * fewest_pairs(data.objective.n, request.k)) > MOST_PAIRS:
+        raise ValueError(
+            f"These rounds hold {meetings // 2:,} meetings, and may hold {MOST_PAIRS // 2:,}. "
+            f"Make the {nouns.clusters} smaller"
+        )
+    request.check_needs()
+    later = tuple(cost for cost in problem.costs[has_earlier:] if cost.terms)
+    return replace(problem, costs=later), problem.costs[0].pairs if has_earlier else None
 
 
 @keeps_filters
@@ -118,19 +132,16 @@ def schedule(
     clock, seed = Clock(each.max_time), read_seed(each.random_state)
     with Progress(bool(each.verbose)) as progress:
         progress.stage(f"counting similar {nouns.rows}", 0)
-        data = read_training_data(each, X, similarity_features, similarity_graph, sample_weight)
+        settings = {"seed": seed, "clock": clock, "progress": progress}
+        settings |= {"n_jobs": each.n_jobs, "n_init": each.n_init}
+
+        def solve(data: TrainingData) -> tuple[list[Clustering], Any]:
+            problem, met = _posed(data, rounds, has_earlier)
+            return solve_rounds(problem, data.request.rules, rounds, met, **settings), met
+
+        given = similarity_features, similarity_graph, sample_weight
+        data, (found, met) = until_it_works(each, X, *given, clock=clock, solve=solve)
         request, objective = data.request, data.objective
-        n, problem = objective.n, request.problem(objective, request.k)
-        if (meetings := 2 * rounds * fewest_pairs(n, request.k)) > MOST_PAIRS:
-            raise ValueError(
-                f"These rounds hold {meetings // 2:,} meetings, and may hold {MOST_PAIRS // 2:,}. "
-                f"Make the {nouns.clusters} smaller"
-            )
-        request.check_needs()
-        met = problem.costs[0].pairs if has_earlier else None
-        problem = replace(problem, costs=tuple(x for x in problem.costs[has_earlier:] if x.terms))
-        settings = {"seed": seed, "clock": clock, "progress": progress, "n_jobs": each.n_jobs}
-        found = solve_rounds(problem, request.rules, rounds, met, n_init=each.n_init, **settings)
         progress.stage("auditing", 90)
         single, models = trivial(objective), [clone(each) for _ in found]
         free = vanilla(objective, request.k, seed, each.n_jobs) if data.costing.solved else single
@@ -142,5 +153,6 @@ def schedule(
     columns = {f"round_{r + 1}": names[each_round] for r, each_round in enumerate(labels)}
     result = Schedule(columns, request.index)
     result.repeats, result.models, result._met = count_repeats(labels, met), models, met
-    result.least_repeats = repeats_bound(n, request.k, rounds, 0 if met is None else met.nnz // 2)
+    earlier = 0 if met is None else met.nnz // 2
+    result.least_repeats = repeats_bound(objective.n, request.k, rounds, earlier)
     return result

@@ -18,14 +18,16 @@ def _ratio(cost: float, unit: float) -> float | None:
 
 
 def costs_of(solved: Solved, request: Request, frame: Frame | None, method: str) -> dict[str, Any]:
-    "The costs and details of a `Report`, in the units of `frame`; without one, the first goal's."
+    """The costs and details of a `Report`, in the units of `frame`.
+
+    Without one, or with scores, whose ratios mean nothing, the cost is the first goal's value."""
     found, details = solved.found, {"method": method, **solved.found.details}
     levels = request.goals.levels if request.goals else ()
-    if frame is None:
+    if frame is None or any(goal.sign < 0 for goal in request.goals or ()):
         terms = levels[0].terms if levels else ()
         if str(request.goals) == "requests":
             details["objective"] = "company"
-        cost = sum(weight * goal.value(found.labels) for weight, goal in terms)
+        cost = sum(weight * goal.value(found.labels, found.centres) for weight, goal in terms)
         return {"cost": float(cost), "details": details}
     for name in {"lp_value", "lp_bound", "lower_bound"} & details.keys():
         details[name] = float(frame.cost(details[name]))
@@ -37,7 +39,7 @@ def costs_of(solved: Solved, request: Request, frame: Frame | None, method: str)
         "details": details,
     }
     leads = request.goals is None or request.goals.costs[0].terms == {"centres"}
-    unfair = getattr(solved, "ruled", None) if request.required.any() else found
+    unfair = solved.ruled if request.required.any() else found
     if leads and request.rules and request.rules.given and unfair is not None:
         ruled = min(max(unfair.cost, free), found.cost)
         costs["price_of_rules"] = _ratio(ruled, free)

@@ -36,7 +36,8 @@ def cluster_numbers(problem: IFC, found: Clustering, repairing: bool = False) ->
     return found.centres[found.labels] if by_column else found.labels
 
 
-def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> Any:
+def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> tuple[Any, Any]:
+    "The closest labels, and each cluster's site if there are any."
     similar = problem.relation.degree
     for lowered in (similar, 0):
         required = np.where(problem.required > similar, lowered, problem.required)
@@ -49,8 +50,9 @@ def _closest(problem: IFC, rules: Rulebook, settings: dict[str, Any]) -> Any:
         except InfeasibleError as error:
             refusal = error
         else:
-            return cluster_numbers(problem, found, "start" in settings)
-    return refusal.closest
+            sites = found.centres if rules.roster.sites else None
+            return cluster_numbers(problem, found, "start" in settings), sites
+    return refusal.closest, refusal.closest_sites
 
 
 def meet(
@@ -59,7 +61,13 @@ def meet(
     "Solve `problem`, for a repair among its `clusters`; `settings` as for `solve`."
     rules = request.rules or Rulebook(Roster(request.index, tuple(clusters or range(problem.k))))
     closest = cache(lambda: _closest(problem, rules, settings))
-    request.check_needs(closest, lambda: as_frame(fault_lines(problem, rules, closest())))
+    try:
+        request.check_needs(
+            lambda: closest()[0], lambda: as_frame(fault_lines(problem, rules, *closest()))
+        )
+    except InfeasibleError as error:
+        error.closest_sites = lambda: closest()[1]
+        raise
     return solve(problem, request.rules, **settings)
 
 

@@ -16,6 +16,7 @@ from .inputs import MOST_PAIRS, Inputs
 from .primitives import Cost
 from .protocol import KINDS, Goal
 from ..runtime.arrays import Ints
+from ..wording import setting
 
 # %% ../../nbs/goals/35_requests.ipynb #eb6e6905
 class Requests(Goal):
@@ -36,7 +37,7 @@ class Requests(Goal):
         if (pairs := int(self._relation.degree.sum())) > MOST_PAIRS:
             raise ValueError(
                 f"The goal 'requests' takes at most {MOST_PAIRS:,} similar pairs, and there "
-                f"are {pairs:,}. Raise gamma, or cluster on columns"
+                f"are {pairs:,}. Raise {setting('gamma')}, or cluster on columns"
             )
         asked = sparse.diags_array(self._weights) @ self._relation.graph()
         return Cost(pairs=sparse.csr_array(-(asked + asked.T)), constant=float(asked.sum()))

@@ -59,4 +59,6 @@ class Schedule(pd.DataFrame):
         line = f"There {verb} {counted(self.repeats, 'repeat meeting')}"
         if self.repeats == self.least_repeats:
             return f"{line} in {rounds}, which by counting is the fewest possible."
+        if not self.least_repeats:
+            return f"{line} in {rounds}. Counting does not rule out having none."
         return f"{line} in {rounds}. By counting, there must be at least {self.least_repeats:,}."

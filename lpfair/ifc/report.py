@@ -104,6 +104,10 @@ class Report:
     @property
     def clusters(self) -> pd.DataFrame:
         "A line for each cluster: `size`, `unfair` rows, `fairness` and the `least_margin`."
+        return self._clusters.copy()
+
+    @cached_property
+    def _clusters(self) -> pd.DataFrame:
         rows = self.rows.assign(margin=self.rows["similar_in_cluster"] - self.rows["required"])
         return (
             rows.assign(unfair=~rows["fair"])
@@ -198,6 +202,10 @@ def fairness_lines(report: Report) -> list[str]:
     return [verdict, f"{counted(len(sizes), 'cluster')}, of size {listing(sizes, 12)}."]
 
 
+def _asks_fairness(report: Report) -> bool:
+    return bool(report.rows["required"].any())
+
+
 def _comparison(report: Report) -> str:
     "What the cost is, beside those of one cluster and of no constraint."
     ruled = report.rules is not None and report.rules.given
@@ -206,31 +214,33 @@ def _comparison(report: Report) -> str:
         line += f": {report.normalized_cost:.3f} of one {nouns.cluster}'s"
         if report.price_of_fairness is not None:
             without = "with neither fairness nor rules" if ruled else "without fairness"
+            without = "without the rules" if ruled and not _asks_fairness(report) else without
             line += f", and {report.price_of_fairness:.3f} times the best found {without}"
     return line + "."
 
 
-def _shares(report: Report) -> str:
-    "What the rules add to the cost, and what fairness adds to that."
+def _shares(report: Report, cost: str) -> str:
+    "What the rules add to the `cost`, and what fairness adds to that."
     prices = report.price_of_rules, report.price_of_fairness_under_rules
     rules, fairness = (None if x is None else f"{100 * (x - 1):,.1f}%" for x in prices)
-    if rules and fairness and report.rows["required"].any():
-        return f"The rules add {rules} to the cost, and fairness adds {fairness} to that."
-    return f"The rules add {rules} to the cost." if rules else ""
+    if rules and fairness and _asks_fairness(report):
+        return f"The rules add {rules} to the {cost}, and fairness adds {fairness} to that."
+    return f"The rules add {rules} to the {cost}." if rules else ""
 
 
 def goal_lines(report: Report) -> list[str]:
     "Each goal in its own words. Where the paper's cost is the only one, it has its yardsticks."
     goals = list(report._goals)
     if report.cost is not None and list(report.goals) == ["distance"]:
-        lines = [_comparison(report)]
+        lines = [_comparison(report), _shares(report, "cost") * _asks_fairness(report)]
     elif goals:
         lines = [goal.describe(report._codes, report._centres) for goal in goals]
+        lines.append(_shares(report, goals[0].title.lower()))
     else:
         lines = [_comparison(report)] if report.goals else []
     best = "This is the best possible." if report.details.get("optimal") and report.goals else ""
     note = report.details.get("note", "")
-    return [line for line in (*lines, _shares(report), note or best) if line]
+    return [line for line in (*lines, note or best) if line]
 
 
 def similarity_line(report: Report) -> str:
