@@ -8,6 +8,7 @@ import course
 import pytest
 from playwright.sync_api import expect
 
+SETTLED = "async () => { for (let i = 0; i < 10; i++) await new Promise(requestAnimationFrame); }"
 # Whether all of an element is on the screen, with nothing over it and nothing clipping it.
 IN_SIGHT = """selector => {
     const node = document.querySelector(selector), box = node.getBoundingClientRect();
@@ -16,23 +17,24 @@ IN_SIGHT = """selector => {
 }"""
 
 
-@pytest.mark.parametrize("screen", [(320, 568), (568, 320), (844, 390)])
-def test_the_card_the_verdict_and_the_audit_line_stay_in_sight(visit, lpfair, screen):
-    table, _, teams = course.students(6)
+@pytest.mark.parametrize(("screen", "k"), [((320, 568), 32), ((568, 320), 6), ((844, 390), 6)])
+def test_the_card_the_verdict_and_the_audit_line_stay_in_sight(visit, lpfair, screen, k):
+    table, _, teams = course.students(k)  # with many, those out of view are not laid out
     table.assign(team=teams).to_csv("course.csv")
     rules = "--rule 'not-alone gender=woman' --rule 'unmixed section' --wish 'even gpa'"
     lpfair(f"audit course.csv --id name --labels team --size 4-5 {rules} --board board.html")
     page = visit(Path("board.html"), **browser.phone(*screen))
 
     def in_sight(*selectors):
+        page.evaluate(SETTLED)
         for selector in selectors:
-            page.wait_for_function(IN_SIGHT, arg=selector, timeout=5_000)
+            assert page.evaluate(IN_SIGHT, selector), selector
 
-    last = page.locator(".column").nth(4).locator(".card").last
+    last = page.locator(".column").nth(k - 2).locator(".card").last
     moved = f'[data-row="{last.get_attribute("data-row")}"]'
     last.evaluate("card => card.click()")  # from out of sight, as a name in the panel does
     in_sight(moved, "[role=status]")
-    page.get_by_role("button", name="Move here, to Team 1").evaluate("button => button.click()")
+    page.get_by_role("button", name="Move here, to Team 1", exact=True).evaluate("button => button.click()")
     in_sight(moved, "[role=status]")
     page.get_by_role("button", name="Download", exact=True).tap()
     in_sight("[data-command=audit]", "[role=status]")

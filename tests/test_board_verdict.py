@@ -24,6 +24,7 @@ WALK = """steps => {
             : all(".here")[other % all(".here").length];
         if (kind === "Undo" || kind === "Reset") press(kind);
         else if (columnOf(target) !== columnOf(card)) { card.click(); target.click(); }
+        one(".picked")?.click();  // a lock refused the move
         const cards = all(".card").sort((a, b) => a.dataset.row - b.dataset.row);
         return {
             labels: cards.map(card => Number(columnOf(card).dataset.cluster)),

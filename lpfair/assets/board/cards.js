@@ -12,6 +12,8 @@ import { number } from "./wording.js";
 const SMALL_CLUSTER = 8; // which a search shows whole
 const LINE_LENGTH = 26; // letters that fit on one line of a card
 const HEADING_LENGTH = 10; // letters that fit beside a heading's button
+const FEW_CARDS = 150; // which are all laid out, whether or not they are in view
+const SETTLING_FRAMES = 6;
 const MARGIN = 4; // pixels around a card that is brought into view
 
 /** @param {string} name @param {number} v */
@@ -54,8 +56,7 @@ function columnOf(session, c) {
   );
   const list = html("div", { class: "list" });
   const heading = site ? `${name} at ${site}` : name;
-  const long = classes({ long: heading.length > HEADING_LENGTH });
-  const title = html("h2", { class: long, dir: "auto", title: heading }, heading);
+  const title = html("h2", { dir: "auto", title: heading }, heading);
   const node = html(
     "section",
     { role: "group", "aria-label": name, "data-cluster": c },
@@ -65,7 +66,18 @@ function columnOf(session, c) {
   );
   const room = roomIn(session.data, c);
   const most = room < session.data.names.length ? ` of ${number(room)}` : "";
-  return { c, node, size, most, summary, here, list, sought: folded(`${name} ${site}`), held: "" };
+  return {
+    c,
+    node,
+    heading,
+    size,
+    most,
+    summary,
+    here,
+    list,
+    sought: folded(`${name} ${site}`),
+    held: "",
+  };
 }
 
 /** The rows for which there was no place. They are in no cluster, so they cannot be moved.
@@ -102,6 +114,7 @@ export class Cards {
   #round = NaN;
   #column = "";
   #inView = "";
+  #frame = 0;
   /** @type {{shown: Shown[], searched: Shown[]}} */
   #table = { shown: [], searched: [] };
 
@@ -135,12 +148,14 @@ export class Cards {
       const below = card.bottom - stage.bottom;
       if (above > 0) this.node.scrollTop -= above + MARGIN;
       else if (below > 0) this.node.scrollTop += below + MARGIN;
-      return above > 0 || below > 0;
     };
-    // Cards get their true heights only as they come into view.
-    const settle = (/** @type {number} */ tries) =>
-      scroll() && tries && requestAnimationFrame(() => settle(tries - 1));
-    settle(3);
+    // Cards get their true heights only as they come into view, which takes a few frames.
+    const settle = (/** @type {number} */ frames) => {
+      scroll();
+      if (frames) this.#frame = requestAnimationFrame(() => settle(frames - 1));
+    };
+    cancelAnimationFrame(this.#frame);
+    this.#frame = requestAnimationFrame(() => settle(SETTLING_FRAMES));
   }
 
   /** @param {number} v */
@@ -166,7 +181,12 @@ export class Cards {
       const cells = this.#table.shown.map((x) => `${x.bare ? x.name : ""} ${x.cell(v)}`);
       return name.length + cells.join(" ").length > LINE_LENGTH;
     });
-    this.node.classList.toggle("stacked", long.length > this.cards.length / 4);
+    const looks = {
+      stacked: long.length > this.cards.length / 4,
+      wordy: this.columns.some(({ heading }) => heading.length > HEADING_LENGTH),
+      crowded: this.cards.length > FEW_CARDS,
+    };
+    this.node.className = `stage columns ${classes(looks)}`;
   }
 
   /** Writes a cluster's cells on its cards and under its heading, if its `rows` have changed.

@@ -45,11 +45,13 @@ export function counted(count, noun) {
   return `${number(count)} ${count === 1 ? noun.one : noun.many}`;
 }
 
+const lists = new Intl.ListFormat("en-GB");
+
 /** @param {string[]} items @param {number} [most] */
 export function listed(items, most = 3) {
   const rest = items.length - most;
   const shown = rest > 1 ? [...items.slice(0, most), `${number(rest)} more`] : items;
-  return new Intl.ListFormat("en-GB").format(shown);
+  return lists.format(shown);
 }
 
 /** What a row keeps by being with a similar row. @param {Data} data @returns {Noun} */
