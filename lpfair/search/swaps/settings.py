@@ -123,14 +123,18 @@ class Sizes:
 class Rounds:
     "The search over several rounds."
 
-    temperatures: tuple[float, float] = (0.35, 0.12)  # in repeat meetings
-    per_pair: float = 30_000.0  # proposals for each pair of rows,
-    most: float = 6e7  # but at most this many, over the rows in a cluster less 3
-    first_try: float = 0.005  # the share of them for a first try; each later one is
-    growth: float = 3.0  # this many times as long
-    symmetries: int = 6  # the most that are tried
-    rows: int = 2000  # past this many, no count is kept for every pair
-    passes: int = 6  # the most times that each round is searched on its own,
+    temperatures: tuple[float, float] = (0.3, 0.12)  # in repeat meetings
+    focus: float = 0.9  # the probability that a row which is in no repeat is passed over
+    partners: int = 8  # the most swaps that are proposed in one visit to a row
+    doubt: int = 1  # how far a swap's first estimate is distrusted, under a symmetry
+    per_pair: float = 10_000.0  # visits for each pair of rows,
+    most: float = 4e7  # but at most this many, over the rows in a cluster
+    tries: tuple[float, ...] = (0.003, 0.01, 0.03, 0.1, 0.3, 1.0)  # the share of them for each try
+    time_share: float = 0.7  # of `max_time`, after which no try begins
+    symmetries: int = 4  # the most that are tried,
+    symmetric_rows: int = 200  # and only up to this many rows
+    rows: int = 1500  # past this many, no count is kept for every pair
+    passes: int = 4  # the most times that each round is searched on its own,
     effort: float = 1.0  # and the share of one search's effort that a pass has in all
 
 
