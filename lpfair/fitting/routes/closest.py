@@ -61,7 +61,7 @@ def _least_violating(problem: IFC, job: Job, near: Placed, at_sites: bool) -> Pl
     posed = restated(problem, job.free().centres if near.sites is None else near.sites)
     soft, start = _softened(posed.problem, at_sites), posed.inward(near)
     assert start is not None, "its sites were kept"
-    options: dict[str, Any] = {"origin": start.labels}
+    options: dict[str, Any] = {"origin": start.labels, "origin_sites": start.sites}
     options |= {"need_tier": 3, "rank": _closeness}
     free = unconstrained(posed, job)
     found = Placed(*search_by_swaps(soft, free, job.seed, job.clock, job.n_jobs, **options))

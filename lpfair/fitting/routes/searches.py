@@ -17,7 +17,7 @@ from .recombination import recombined
 from .restating import Restated, plain_part, restated
 from .settings import SEARCHING
 from ...ifc.answers import answer, centres_of, constraints_of, faults, values
-from ...ifc.centreless import Company, FixedCosts, NoCentres
+from ...ifc.centreless import FixedCosts
 from ...ifc.problem import IFC, Clustering, at_centres
 from ...rules.primitives import Quota
 from ...runtime.arrays import Ints
@@ -87,11 +87,9 @@ def _swaps(problem: IFC, job: Job, free: Clustering, warm: Placed | None, fallba
         warm = as_placed(problem, free)
     job.route.append("swaps")
     runs: list[Ints] = []
-    options: dict[str, Any] = {"n_init": job.n_init, "fallback": fallback}
-    if isinstance(problem.objective, NoCentres) and problem.costs[0].terms == {"pairs"}:
-        problem = replace(problem, objective=Company(problem.relation))
+    options: dict[str, Any] = {"n_init": job.n_init, "effort": job.effort, "fallback": fallback}
     if warm is not None:
-        options |= {"origin": warm.labels}
+        options |= {"origin": warm.labels, "origin_sites": None if fixed else warm.sites}
     found = Placed(
         *search_by_swaps(
             problem, free, job.seed, job.clock, job.n_jobs, job.progress, seen=runs, **options
