@@ -140,6 +140,8 @@ def plot_growth(figure: Figure, table: pd.DataFrame) -> None:
         if measure == "unfair":
             _in_percent(ax.yaxis)
         ax.set(xscale="log")
+        ax.xaxis.set_major_formatter("{x:,.0f}")
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
         if ax.get_subplotspec().is_first_col():
             ax.set_ylabel(f"gamma = {gamma}\n{shown[measure]}")
         if ax.get_subplotspec().is_last_row():

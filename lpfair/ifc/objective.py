@@ -177,6 +177,11 @@ class DistanceMatrix(Objective):
     def distances(self, centres: Any) -> Floats:
         return np.ascontiguousarray(self.matrix[:, centres], dtype=np.float64)
 
+    def cost(self, labels: Ints, centres: Any) -> float:
+        own = self.matrix[np.arange(self.n), np.asarray(centres)[labels]]
+        paid = power(own.astype(np.float64), self.p)
+        return float((paid if self.weights is None else paid * self.weights).sum())
+
     def best_centre(self) -> int:
         return int(np.einsum("i,ij->j", self._mass(), power(self.matrix, self.p)).argmin())
 
