@@ -132,7 +132,8 @@ class Frame:
         (unit_weight, weights), allowed = _near_one(weights), np.isfinite(costs)
         unit = _power_of_two(costs.max(where=allowed, initial=0))
         frame = cls(Encoder(()), p, unit, None, True, unit_weight)
-        return frame, DistanceMatrix(np.where(allowed, costs / unit, _FORBIDDEN), p, weights)
+        scaled = np.divide(costs, unit, out=np.full(costs.shape, float(_FORBIDDEN)), where=allowed)
+        return frame, DistanceMatrix(scaled, p, weights)
 
     def points(self, table: pd.DataFrame) -> Floats:
         "The rows of `table` in the solver's units."

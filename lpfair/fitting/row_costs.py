@@ -20,7 +20,7 @@ from ..goals.primitives import Cost
 from ..goals.priorities import Priorities
 from ..ifc.answers import distinct_centres
 from ..ifc.centreless import FixedCosts
-from ..ifc.objective import FreeCentres, Objective, members, power
+from ..ifc.objective import DistanceMatrix, FreeCentres, Objective, members, power
 from ..ifc.problem import renumber
 from ..runtime.arrays import Floats, Ints
 from ..tables.dataframes import as_table, pick
@@ -47,8 +47,11 @@ class RowCosts:
         else:
             centres = np.asarray(centres)[used]
         away = np.empty(len(labels))
-        for c, rows in enumerate(members(compact)):
-            away[rows] = self.objective.take(rows).distances(centres[c : c + 1])[:, 0]
+        if isinstance(self.objective, DistanceMatrix):
+            away[:] = self.objective.matrix[np.arange(len(away)), centres[compact]]
+        else:
+            for c, rows in enumerate(members(compact)):
+                away[rows] = self.objective.take(rows).distances(centres[c : c + 1])[:, 0]
         if self.frame.precomputed:
             away[away > 1] = np.nan  # a frame keeps every finite cost below 1
         if self.uncounted is not None:

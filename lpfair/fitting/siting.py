@@ -16,11 +16,12 @@ import pandas as pd
 
 from ..errors import counted, listing, warn
 from .frame import Frame
-from .preferences import Preferences, check_preferences
+from .preferences import Preferences, check_preferences, columns_at
 from .row_costs import Costing, RowCosts
 from .site_table import SiteTable
 from .sites import Sites
 from ..goals.priorities import Priorities
+from ..ifc.objective import members
 from ..io.grids import tidy
 from ..rules.capacity import Capacity
 from ..rules.forbidden import Forbidden
@@ -37,8 +38,9 @@ from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/23_siting.ipynb #178245c3
 def _positions(keys: Any) -> dict[Hashable, Ints]:
-    "Where each of `keys` stands among them. A gap is no key."
-    return dict(pd.Series(0, range(len(keys))).groupby(np.asarray(keys), sort=False).indices)
+    "Where each of `keys` stands among them."
+    codes, distinct = pd.factorize(keys)
+    return dict(zip(distinct.tolist(), members(codes), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,6 +117,8 @@ class Siting:
 
     def pinned(self, asked: Asked) -> tuple[Asked, Any]:
         "`asked` with its pins to sites as solvers take them, and a mask of where firm ones lead."
+        if not any(isinstance(rule, Pins) for rule, _ in asked.rules):
+            return asked, None
         topics = _positions(self._each(self.table.names.map(tidy)))
         places = topics | self._by_site | {x: np.array([f]) for f, x in enumerate(self.labels)}
         rules, held = list[tuple[Rule, int]](), None
@@ -144,7 +148,8 @@ class Siting:
     def _choices(self, p: float, weights: Floats | None, held: Any) -> tuple[RowCosts, Any]:
         "The preferences as costs, and which facilities each row is allowed."
         assert self.preferences is not None
-        kind, values = self.preferences.kind, self.preferences.values[:, self.facilities.to_numpy()]
+        kind = self.preferences.kind
+        values = columns_at(self.preferences.values, self.facilities.to_numpy())
         top = float(np.nanmax(self.preferences.values)) if kind == "score" else 0.0
         costs = np.where(np.isnan(values), np.inf, top - values if kind == "score" else values)
         costs[silent := self.preferences.silent] = 0
@@ -216,16 +221,17 @@ class Siting:
                 yield SharedLimit("site", {x: several[x] for x in limits}, limits, self.demand)
         for heading, groups, limits in table.shared:
             at = self.facilities.to_numpy()
-            members = {x: np.flatnonzero(np.isin(at, its)) for x, its in groups.items()}
-            members = {x: places for x, places in members.items() if len(places)}
-            yield SharedLimit(heading, members, limits, self.demand)
+            theirs = {x: np.flatnonzero(np.isin(at, its)) for x, its in groups.items()}
+            theirs = {x: places for x, places in theirs.items() if len(places)}
+            yield SharedLimit(heading, theirs, limits, self.demand)
         if table.teams is not None:
             teams = table.teams.to_dict()
             if over := {
                 site: places for site, places in sites.items() if len(places) > teams[site]
             }:
                 yield Teams(over, teams)
-        marked = {site: places for site, places in sites.items() if self.open[places[0]]}
+        is_open = self.open
+        marked = {site: places for site, places in sites.items() if is_open[places[0]]}
         if marked or (k is not None and k < len(self.facilities) and asked.names):
             served = [x for x, f in marked.items() if least[f[0]] > 0 or asked.size_range[0] > 0]
             yield OpenSites(marked, k, served)
@@ -280,7 +286,7 @@ class Siting:
         if (given := self.preferences) is not None:
             values = given.values[np.arange(len(at)), sites]
             columns[given.kind] = pd.array(values, "Int64") if given.kind == "rank" else values
-            if (unlisted := np.isnan(values) & ~given.silent).any():
+            if np.isnan(values).any() and (unlisted := np.isnan(values) & ~given.silent).any():
                 columns["unlisted"] = unlisted
         if table.points is not None and costing.distances is not None:
             columns["distance"] = costing.distances.each(at, np.arange(len(self.facilities)))

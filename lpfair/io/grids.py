@@ -72,6 +72,8 @@ FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 def tidy(cell: Any) -> str:
     "A cell's text with plain spaces, composed accents and no invisible characters."
+    if type(cell) is str and cell.isalnum() and cell.isascii():  # as most are
+        return cell
     words = text(cell)
     if not (words.isascii() and words.isprintable()):
         words = unicodedata.normalize("NFC", UNSEEN.sub("", words).translate(FULL_WIDTH))

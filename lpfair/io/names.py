@@ -218,11 +218,17 @@ class Directory:
     def _speller(self) -> _Speller:
         return _Speller(self.rows)
 
+    @cached_property
+    def _are_bare(self) -> bool:
+        "Whether no id has an accent or a comma, so that one index serves every key."
+        return (ids := "".join(self.rows)).isascii() and "," not in ids and not self._others
+
     def _fitting(self, name: str, key: Callable[[str], str]) -> list[int]:
+        word, key = key(name), loose if self._are_bare else key
         if key not in self._indexes:
             others = self._others if key is _first_name_first else ()
             self._indexes[key] = _index([*enumerate(self.ids.tolist()), *enumerate(others)], key)
-        return self._indexes[key].get(key(name), [])
+        return self._indexes[key].get(word, [])
 
     def one(self, cell: Any) -> Named:
         "`cell` as a single name."
