@@ -178,7 +178,8 @@ def _cells(
         return as_table(align(name, given), name).set_axis(rows.index), False
     if not (types.is_list_like(given) and any(isinstance(x, list | np.ndarray) for x in given)):
         return pick(rows, given), False
-    check_same_rows(name, cells := pd.DataFrame(given), pd.RangeIndex(len(rows)))
+    lines = given if isinstance(given, np.ndarray) else [dict(enumerate(x)) for x in given]
+    check_same_rows(name, cells := pd.DataFrame(lines), pd.RangeIndex(len(rows)))
     cells = cells.set_axis(rows.index)
     return cells.rename(columns=lambda c: f"choice {c + 1}") if name == "choices" else cells, True
 
