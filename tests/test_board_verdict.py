@@ -10,6 +10,7 @@ import pytest
 
 from lpfair import FairClustering, Rules, audit, html_report
 from lpfair.datasets import dozen
+from lpfair.ifc.report import make_report
 from lpfair.rules import Capacity
 
 # Presses what a user would, and reads only what the page shows.
@@ -80,7 +81,8 @@ def test_under_every_kind_of_rule(walk):
     start, counts = course.audited(teams, named, rules), []
     for state in walk(start, 400):
         labels = pd.Series(names[state["labels"]], table.index)
-        counts.append(agree(state, course.audited(labels, named, rules)))
+        required = start.rows["required"].to_numpy()  # as `audit`, without reading the rules anew
+        counts.append(agree(state, make_report(labels, start.relation, required, start.rules)))
     for rule in start.rules.rules:  # or that rule was never put to the test
         assert len({count[rule.title] for count in counts}) > 1, rule.title
 

@@ -70,7 +70,8 @@ function panel(session, stage, guide) {
     const overview = () => [...notice, ...findings(session), !notice.length && guide];
     const parts = picked < 0 ? overview() : person(session);
     node.replaceChildren(...parts.filter((part) => part !== false));
-    if ((notice[0] ?? picked) !== subject) node.scrollTop = 0;
+    // Scrolling now would lay the page out once more for each change.
+    if ((notice[0] ?? picked) !== subject) requestAnimationFrame(() => node.scrollTo(0, 0));
     if (focused) node.focus({ preventScroll: true });
     subject = notice[0] ?? picked;
   });
