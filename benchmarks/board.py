@@ -35,7 +35,12 @@ def _swaps(k: int, size: int, visit: Any, path: Path) -> dict[str, float]:
     path.write_text(html_report(report, table, kind="board"), "utf-8")
     pairs = np.random.default_rng(0).choice(len(table), (40, 2), replace=False)
     times = visit(path).evaluate(MOVES, pairs.tolist())
-    return {"k": k, "median": np.median(times), "worst": max(times), "audit": 1000 * seconds}
+    return {
+        "Clusters": k,
+        "Median ms": np.median(times),
+        "Worst ms": max(times),
+        "`audit`, ms": 1000 * seconds,
+    }
 
 
 def board() -> pd.DataFrame:

@@ -1,36 +1,32 @@
-"""The command on 200 rows, with an empty cache of kernels and with a full one."""
+"""The README's first four commands in turn, from an empty cache of kernels and from a full one."""
 
+import re
+import shlex
 import tempfile
 from functools import partial
-from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from released import python
-from timing import timed
+from timing import HERE, timed
 
-from lpfair.cli.examples import people
+COMMAND = "import os, sys, lpfair.cli; os.chdir(sys.argv.pop(1)); sys.exit(lpfair.cli.main())"
 
-PEER = """
-import sys, pandas, sklearn.cluster
-table = pandas.read_csv(sys.argv[1])
-table["cluster"] = sklearn.cluster.KMeans(5, n_init=10).fit_predict(table[["age", "income"]])
-table.to_csv(sys.argv[2])
-"""
-COMMAND = "import sys, lpfair.cli; sys.exit(lpfair.cli.main())"
-FAIR = ["--on", "age,income", "--similar", "sex,education", "--gamma", "0.5", "--theta", "0.9"]
-CASES = {"Fairness": FAIR, "Fairness and equal sizes": [*FAIR, "--equal-sizes"]}
+
+def _seconds(commands: list[list[str]], released: bool, passes: int) -> list[list[float]]:
+    """The seconds of each command, in each of the `passes` over them."""
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as kernels:
+        run = partial(python, "-c", COMMAND, folder, released=released, NUMBA_CACHE_DIR=kernels)
+        run("examples")
+        return [[timed(partial(run, *x), repeats=1)[1] for x in commands] for _ in range(passes)]
 
 
 def first_run() -> pd.DataFrame:
-    """Whole processes, over a script that reads the file with pandas and runs `KMeans`."""
-    rows = []
-    for name, flags in CASES.items():
-        with tempfile.TemporaryDirectory() as folder:
-            table, out = Path(folder, "people.csv"), Path(folder, "out.csv")
-            people().head(200).to_csv(table, index=False)
-            _, peer = timed(partial(python, "-c", PEER, table, out), repeats=5)
-            run = partial(python, "-c", COMMAND, "cluster", table, *flags, "-o", out)
-            run = partial(run, NUMBA_CACHE_DIR=folder)
-            first, later = timed(run, repeats=1)[1], timed(run, repeats=5)[1]
-        rows.append({"case": name, "first": first, "later": later, "peer seconds": peer})
-    return pd.DataFrame(rows)
+    """Whole processes, beside those of the last release."""
+    readme = (HERE.parent / "README.md").read_text("utf-8").replace("\\\n", "")
+    commands = [shlex.split(line) for line in re.findall("(?m)^lpfair (cluster .*)", readme)[:4]]
+    (first, later), (last,) = _seconds(commands, False, 2), _seconds(commands, True, 1)
+    files = [*(f"`{command[1]}`" for command in commands), "All four"]
+    first, later, last = (np.append(x, sum(x)) for x in (first, later, last))
+    columns = {"Seconds, first run": first, "Time over 0.3.0's": first / last}
+    return pd.DataFrame({"Command on": files, **columns, "Seconds, later runs": later})

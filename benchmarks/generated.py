@@ -1,7 +1,8 @@
-"""One generated case, in a process of its own so that its peak memory is its own."""
+"""Large generated tables, each in a process of its own so that its peak memory is its own."""
 
 import json
 import resource
+import subprocess
 import sys
 import warnings
 from pathlib import Path
@@ -10,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from timing import k_means, timed
+from timing import k_means, oracle, timed
 
-from lpfair import FairClustering, LpfairWarning, Rules, audit
+from lpfair import FairClustering, LpfairWarning
 
 
 def table(shape: str, n: int, d: int, columns: int) -> tuple[Any, Any]:
@@ -54,50 +55,63 @@ def peak_megabytes() -> float:
 
 
 def measure(
-    n: int,
-    shape: str = "normal",
-    d: int = 2,
-    columns: int = 2,
-    k: int = 5,
-    sizes: tuple[float, float] | None = None,
-    **settings: Any,
+    n: int, shape: str = "normal", columns: int = 2, k: int = 5, **settings: Any
 ) -> dict[str, Any]:
-    """k-means and then lpfair on one table. With no similarity `columns`, a graph is used.
-
-    `sizes` are the least and the greatest share of the rows that a cluster may hold."""
-    X, Z = table(shape, n, d, max(columns, 2))
+    """k-means and then lpfair on one table. With no similarity `columns`, a graph is used."""
+    X, Z = table(shape, n, 2, max(columns, 2))
     source = {"similarity_features": Z} if columns else {"similarity_graph": graph(n)}
     settings = {"gamma": 0.9, **settings} if columns else {"min_similar": 1}
-    warm_up = FairClustering(gamma=0.9, rules=sizes and Rules(size_min=290))
-    warm_up.fit(X[:1500], similarity_features=Z[:1500])  # loads the kernels
-    if sizes:
-        settings["rules"] = Rules(size_min=round(sizes[0] * n), size_max=round(sizes[1] * n))
+    FairClustering(gamma=0.9).fit(X[:1500], similarity_features=Z[:1500])  # loads the kernels
     _, peer_seconds = k_means(X, k)
-    peer_memory = peak_megabytes()
-    model = FairClustering(k, **settings)
-    _, seconds = timed(lambda: model.fit(X, **source), repeats=1)
-    memory, report = peak_megabytes(), model.report_
-    rows = report.rows
-    unfair = np.nan
-    if n <= 100_000:
-        checked = audit(
-            model.unconstrained_labels_,
-            min_similar=rows["required"],
-            gamma=model.gamma_ or 0,
-            **source,
-        )
-        unfair = 1 - checked.fairness
+    model, seconds = timed(lambda: FairClustering(k, **settings).fit(X, **source), repeats=1)
     return {
-        "similar": report.similar_pairs,
-        "k-means unfair": unfair,
-        "fair": report.fairness,
-        "clusters": report.n_clusters,
-        "price": report.price_of_fairness,
-        "seconds": seconds,
-        "k-means seconds": peer_seconds,
-        "megabytes": memory,
-        "k-means megabytes": peer_memory,
+        "Rows": n,
+        "Cost over k-means": model.report_.price_of_fairness,
+        "Time over k-means": seconds / peer_seconds,
+        "Seconds": seconds,
+        "Peak MB": round(peak_megabytes()),
+        "valid": model.report_.fairness == 1,
     }
+
+
+def _measured(cases: list[tuple[str, dict[str, Any]]]) -> pd.DataFrame:
+    runs = ((name, [sys.executable, __file__, json.dumps(case)]) for name, case in cases)
+    return pd.DataFrame(
+        {"Case": name} | json.loads(subprocess.check_output(run)) for name, run in runs
+    )
+
+
+def more_rows() -> pd.DataFrame:
+    """Distinct rows, categories, a graph, and many clusters."""
+    return _measured(
+        [
+            *(("Distinct rows", {"n": n}) for n in (10_000, 100_000, 1_000_000)),
+            ("200 categories", {"n": 1_000_000, "shape": "200 kinds", "gamma": 0.5}),
+            ("A graph with ten neighbours a row", {"n": 100_000, "columns": 0}),
+            ("Distinct rows, k = 50", {"n": 10_000, "k": 50}),
+        ]
+    )
+
+
+def more_columns() -> pd.DataFrame:
+    """Continuous similarity columns, too many for a tree."""
+    sizes = (20, 30_000), (20, 100_000), (128, 30_000)
+    return _measured([(f"{c} columns", {"n": n, "columns": c, "gamma": "auto"}) for c, n in sizes])
+
+
+def on_cells() -> pd.DataFrame:
+    """The price of fairness on many distinct rows, beside that on three samples of them."""
+    X, Z = table("normal", 50_000, 2, 2)
+    Z = oracle.encoded(Z)
+    whole = FairClustering(gamma="auto", encode=False).fit(X, similarity_features=Z)
+    part, samples = (
+        FairClustering(gamma=whole.gamma_, encode=False),
+        np.arange(12_000).reshape(3, -1),
+    )
+    prices = [part.fit(X[x], similarity_features=Z[x]).report_.price_of_fairness for x in samples]
+    row = {"Rows": len(X), "Cost over k-means": whole.report_.price_of_fairness}
+    row |= {"The same on 4,000 of them": np.mean(prices), "valid": whole.report_.fairness == 1}
+    return pd.DataFrame([row])
 
 
 if __name__ == "__main__":

@@ -1,92 +1,59 @@
-"""Constrained k-means: sizes, pairs and balance, against peers and known costs."""
+"""Constrained k-means: sizes, pairs and balance."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from timing import CASES, constrained, k_means, oracle, timed
+from timing import CASES, Case, constrained, oracle, timed
 
-from lpfair import FairClustering, InfeasibleError, Rules, datasets
+from lpfair import FairClustering, Rules
 
-HIGH_N_INIT = 20
-BANK_RELAXED = {0.0: 60.33, 0.2: 50.39}  # by tolerance: Lloyd's steps round an LP that splits rows
-
-
-def fit_under(X: Any, k: int, rules: dict[str, Any], **settings: Any) -> dict[str, Any]:
-    """The cost and seconds of a fit with no fairness, and whether the oracle passes it."""
-    model = FairClustering(k, theta=0, rules=Rules(**rules), **settings)
-    _, seconds = timed(partial(model.fit, X), repeats=1)
-    cost, broken = oracle.squared_error(X, model.labels_), oracle.broken_rules
-    return {"cost": cost, "seconds": seconds, "fair": not broken(model.labels_, k, **rules)}
+# The costs of Lloyd's steps round a linear program that may split rows: by tolerance, and by k.
+BANK_RELAXED, FULL_BANK_RELAXED = {0.0: 60.33, 0.2: 50.39}, {5: 1390.2, 10: 949.2}
 
 
-def equal_sizes() -> pd.DataFrame:
-    """Twelve published sets, against k-means-constrained with its defaults."""
-    folder, rows, rules = CASES / "benchmarks" / "equal-sizes", [], {"equal_sizes": True}
+def _case(group: str, X: Any, k: int, best: float, large: bool = False, **rules: Any) -> Case:
+    def score(labels: Any) -> tuple[float, bool]:
+        return oracle.squared_error(X, labels), not oracle.broken_rules(labels, k, **rules)
+
+    model = FairClustering(k, theta=0, rules=Rules(**rules))
+    return Case(group, partial(model.fit_predict, X), score, best, large)
+
+
+def _equal_sizes() -> Iterator[tuple[str, Any, int, Case]]:
+    folder = CASES / "benchmarks" / "equal-sizes"
     for file, k, best in pd.read_csv(folder / "best-known.csv").itertuples(index=False):
         X = pd.read_csv(folder / file).to_numpy(float)
-        peer = constrained(X, n_clusters=k, size_min=len(X) // k, size_max=-(-len(X) // k))
-        long = fit_under(X, k, rules, n_init=HIGH_N_INIT)
-        row = {"data": file.removesuffix(".csv"), "rows": len(X), "k": k, "best": best}
-        row |= {"peer cost": peer["cost"], "peer seconds": peer["seconds"]}
-        rows.append(row | {"long cost": long["cost"], **fit_under(X, k, rules)})
-        rows[-1]["fair"] &= long["fair"]
-    return pd.DataFrame(rows)
+        yield file.removesuffix(".csv"), X, k, _case("Equal sizes", X, k, best, equal_sizes=True)
 
 
-def pairs() -> pd.DataFrame:
-    """Published sets with pairs together and apart, over five seeds."""
-    folder, rows = CASES / "benchmarks" / "pairs", []
+def cases() -> Iterator[Case]:
+    """Published sets with equal sizes and with pairs, and Bank with balance."""
+    yield from (case for *_, case in _equal_sizes())
+    folder = CASES / "benchmarks" / "pairs"
     for file, pairs_file, k, best in pd.read_csv(folder / "best-known.csv").to_numpy():
         X, listed = pd.read_csv(folder / file).to_numpy(float), pd.read_csv(folder / pairs_file)
         rules = {rule: x[["a", "b"]].to_numpy().tolist() for rule, x in listed.groupby("rule")}
-        case = {"case": f"{file.removesuffix('.csv')}, {len(listed):,} pairs", "k": k, "best": best}
-        rows += [case | fit_under(X, k, rules, random_state=seed) for seed in range(5)]
-    return pd.DataFrame(rows)
-
-
-def balance() -> pd.DataFrame:
-    """Bank, with marital status and housing balanced."""
+        yield _case("Pairs together and apart", X, k, best, len(X) > 1000, **rules)
     bank = pd.read_csv(CASES / "data" / "bank.csv", sep=";")
-    X, rows = oracle.encoded(bank[["age", "balance", "duration"]]), []
-    for tolerance, relaxed in BANK_RELAXED.items():
-        rules = {"balance": bank[["marital", "housing"]], "tolerance": tolerance}
-        rows.append({"tolerance": tolerance, "best": relaxed, **fit_under(X, 5, rules)})
-    return pd.DataFrame(rows)
+    X, columns = oracle.encoded(bank[["age", "balance", "duration"]]), bank[["marital", "housing"]]
+    for tolerance, best in BANK_RELAXED.items():
+        yield _case("Balance", X, 5, best, balance=columns, tolerance=tolerance)
+    full = pd.read_csv(CASES / "data" / "bank-full.csv", sep=";").query("marital != 'divorced'")
+    X = oracle.encoded(full[["age", "balance", "day", "duration", "campaign", "pdays", "previous"]])
+    columns = full[["marital"]].reset_index(drop=True)
+    for k, best in FULL_BANK_RELAXED.items():
+        yield _case("Balance", X, k, best, k > 5, balance=columns, tolerance=0.006)
 
 
-def tiny_rules() -> pd.DataFrame:
-    """Random cases with every rule at once, against enumeration."""
+def beside_k_means_constrained() -> pd.DataFrame:
+    """The three largest of the sets with equal sizes."""
     rows = []
-    for seed in range(1000, 1100):
-        X, Z, k, rules = oracle.case_with_every_rule(seed)
-        similar = oracle.similar_matrix(Z, 0.55)
-        valid = oracle.valid_labelings(similar, oracle.required(similar, 0.5, k), k, **rules)
-        best = min((oracle.squared_error(X, labels) for labels in valid), default=np.nan)
-        model = FairClustering(k, gamma=0.55, encode=False, rules=Rules(**rules))
-        try:
-            labels = model.fit_predict(X, similarity_features=Z)
-        except InfeasibleError as error:
-            rows.append(
-                {"best": best, "proven": error.proven, "fair": not error.proven * len(valid)}
-            )
-        else:
-            rows.append(
-                {"best": best, "cost": model.cost_, "fair": labels.tolist() in valid.tolist()}
-            )
-    return pd.DataFrame(rows)
-
-
-def adult() -> pd.DataFrame:
-    """All of Adult with fairness, equal sizes and balance on sex."""
-    data, rows = datasets.load("adult"), []
-    rules = {"equal_sizes": True, "balance": data.table[["sex"]].reset_index(drop=True)}
-    for gamma in (0.2, 0.9):
-        model = FairClustering(gamma=gamma, encode=False, rules=Rules(**rules))
-        _, seconds = timed(partial(model.fit, data.X, similarity_features=data.Z))
-        report, broken = model.report_, oracle.broken_rules(model.labels_, 5, **rules)
-        row = {"gamma": gamma, "fair": report.fairness * (not broken), "seconds": seconds}
-        row |= {"price": report.price_of_fairness, "clusters": report.n_clusters}
-        rows.append(row | {"k-means seconds": k_means(data.X)[1]})
+    for name, X, k, case in sorted(_equal_sizes(), key=lambda each: len(each[1]))[-3:]:
+        peer = constrained(X, n_clusters=k, size_min=len(X) // k, size_max=-(-len(X) // k))
+        labels, seconds = timed(case.solve)
+        cost, valid = case.score(labels)
+        row = {"Data": name.title(), "Rows": len(X), "k": k, "Cost over its": cost / peer["cost"]}
+        rows.append(row | {"Time over its": seconds / peer["seconds"], "valid": valid})
     return pd.DataFrame(rows)

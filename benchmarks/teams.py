@@ -1,20 +1,17 @@
-"""A course's teams under many rules at once, against a CP-SAT model with a minute on every core."""
+"""A course's teams under many rules at once."""
 
-import json
-import subprocess
-import sys
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from generated import peak_megabytes
-from peer_model import Peer
 from scipy import sparse
-from timing import CASES, oracle, timed
+from timing import CASES, Case, oracle
 
 from lpfair import FairClustering, Rules
 
-FOLDER, PEER_ROWS = CASES / "benchmarks" / "teams", 300
+FOLDER = CASES / "benchmarks" / "teams"
 RULES = {  # each as lpfair reads it, and as the oracle does
     "not-alone gender=woman": ("not-alone", "gender", ["woman"], 2),
     "not-alone international=yes": ("not-alone", "international", ["yes"], 2),
@@ -51,50 +48,14 @@ def form(sheet: pd.DataFrame, seed: int = 0) -> Any:
     )
 
 
-def cp_sat(sheet: pd.DataFrame) -> dict[str, Any]:
-    """The peer. Each section has its own teams."""
-    sizes = sheet["section"].value_counts()
-    owner = sizes.index.repeat(-(-sizes // 5))
-    peer = Peer(sheet["section"].to_numpy()[:, None] == owner.to_numpy())
-    free = sheet["free"].str.get_dummies(";").to_numpy()
-    gaps = len(sheet) * (points := (100 * sheet["gpa"]).round().astype(int)) - points.sum()
-    add = peer.model.add
-    for x in peer.x.T:
-        peer.model.add_linear_constraint(sum(x), 4, 5)
-        add(x @ (gaps - 25 * len(sheet)).to_numpy() <= 0)
-        add(x @ (gaps + 25 * len(sheet)).to_numpy() >= 0)
-        add(sum(slots := peer.flags(free.shape[1])) >= 2)
-        for slot, busy in zip(slots, free.T == 0, strict=True):
-            add(sum(x[busy]) == 0).only_enforce_if(slot)
-        for few in sheet["gender"] == "woman", sheet["international"] == "yes":
-            add(sum(x[few]) != 1)
-        for rows in *sheet.groupby("last_team").indices.values(), *pairs(sheet, "refuses"):
-            peer.model.add_at_most_one(x[rows])
-    labels, seconds = peer.least(-sum(peer.meet(u, v) for u, v in pairs(sheet, "wants")))
-    return {"peer kept": np.nan if labels is None else kept(sheet, labels), "peer seconds": seconds}
+def _score(sheet: pd.DataFrame, labels: Any) -> tuple[float, bool]:
+    unmet = np.count_nonzero(np.diff(labels[pairs(sheet, "wants")]))
+    return unmet, keeps_rules(sheet, labels, labels.max() + 1)
 
 
-def kept(sheet: pd.DataFrame, labels: Any) -> int:
-    """The requests that `labels` grant."""
-    return int((np.diff(labels[pairs(sheet, "wants")]) == 0).sum())
-
-
-def measure(file: str) -> dict[str, Any]:
-    """One course, after the smallest has loaded the kernels."""
-    form(pd.read_csv(FOLDER / "course-48.csv"))
-    sheet = pd.read_csv(FOLDER / file)
-    labels, seconds = timed(lambda: form(sheet), repeats=1)
-    row = {"rows": len(sheet), "seconds": seconds, "megabytes": peak_megabytes()}
-    row |= {"kept": kept(sheet, labels), "fair": keeps_rules(sheet, labels, labels.max() + 1)}
-    return row | (cp_sat(sheet) if len(sheet) <= PEER_ROWS else {})
-
-
-def teams() -> pd.DataFrame:
-    """Courses of 48 to 2,000, each in a process of its own."""
-    known = pd.read_csv(FOLDER / "best-known.csv")
-    runs = (subprocess.check_output([sys.executable, __file__, file]) for file in known["file"])
-    return pd.DataFrame(map(json.loads, runs)).assign(best=known["best_kept"])
-
-
-if __name__ == "__main__":
-    print(json.dumps(measure(sys.argv[1])))
+def cases() -> Iterator[Case]:
+    """Courses of 48 to 2,000."""
+    for known in pd.read_csv(FOLDER / "best-known.csv").itertuples():
+        sheet = pd.read_csv(FOLDER / known.file)
+        best, large = len(pairs(sheet, "wants")) - known.best_kept, len(sheet) > 300
+        yield Case("Teams", partial(form, sheet), partial(_score, sheet), best, large)

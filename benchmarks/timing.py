@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import joblib
 import numpy as np
@@ -20,6 +20,16 @@ CASES = Path(os.environ.get("LPFAIR_CASES", HERE.parents[1] / "shared"))
 sys.path.append(str(HERE.parent / "tests"))
 
 import oracle  # noqa: E402
+
+
+class Case(NamedTuple):
+    """One of a `group`. `score` gives the cost of what `solve` returns, and if that is valid."""
+
+    group: str
+    solve: Callable[[], Any]
+    score: Callable[[Any], tuple[float, bool]]
+    best: float = np.nan  # the least cost known
+    large: bool = False
 
 
 def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[Any, float]:
