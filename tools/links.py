@@ -3,6 +3,7 @@
 Other sites are not visited.
 """
 
+import posixpath
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -43,7 +44,8 @@ def _faults(top: Path, found: dict[Path, Page], unbuilt: Collection[str] = ()) -
                 continue
             target = (path.parent / unquote(url.path)).resolve() if url.path else path
             target = target / "index.html" if target.is_dir() else target
-            inside = target.is_relative_to(top) and not url.scheme
+            way = posixpath.normpath(posixpath.join(posixpath.dirname(name), url.path))
+            inside = not (url.scheme or way.startswith(("..", "/")))
             if inside and target.relative_to(top).as_posix() in unbuilt:
                 continue
             anchors = found[target].anchors if target in found else ()
