@@ -111,7 +111,7 @@ def _under_rules_alone(problem: IFC, job: Job, found: Clustering) -> Clustering 
             return job.free()
     if job.clock.past():
         return None
-    job = replace(job, effort=SEARCHING.pricing, n_init="auto", progress=Progress(False), route=[])
+    job = replace(job, effort=SEARCHING.short, n_init="auto", progress=Progress(False), route=[])
     best = by_flow(ruled, job, None) or by_listing(ruled, job, None)
     if best is None or best.gap:
         best = min(fair, by_search(ruled, job, fair), key=lambda each: standing(ruled, each))

@@ -6,6 +6,7 @@
 __all__ = ['plan']
 
 # %% ../../nbs/fitting/28_planner.ipynb #0ef96544
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -21,7 +22,7 @@ from lpfair.fitting.routes.relaxing import (
     sure_to_bind,
 )
 from .routes.searches import by_search, standing
-from .routes.settings import EXACTNESS, RELAXING
+from .routes.settings import EXACTNESS, RELAXING, SEARCHING
 from .routes.ties import with_ties_broken
 from ..ifc.problem import IFC
 from ..rules.rulebook import Rulebook
@@ -46,6 +47,8 @@ def plan(problem: IFC, book: Rulebook, job: Job) -> Placed:
         else:
             best = partial(min, key=partial(standing, relaxed))
             start = best(answers) if answers else warm
+            if answers and answers[-1].gap <= EXACTNESS.near:
+                now = replace(now, effort=SEARCHING.short)
             found = by_search(relaxed, now, start, partial(feasibility.quickly, relaxed))
             found = feasibility.ensured(relaxed, best([*answers, found]) if answers else found)
         assert found is not None

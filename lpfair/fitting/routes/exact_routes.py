@@ -116,7 +116,7 @@ def by_site_model(problem: IFC, job: Job, near: Placed | None) -> Placed | None:
     roomy = columns.shape[1] > problem.k and columns.all_usable and not columns.fewest_used
     if roomy and problem.by_centres and columns.allowed.sum(axis=1).min() > EXACTNESS.choices:
         return _among_nearest(columns, job)
-    return solve_sites(columns, near, job.clock)
+    return _checked(problem, solve_sites(columns, near, job.clock))
 
 
 EXACT_ROUTES: dict[str, Route] = {

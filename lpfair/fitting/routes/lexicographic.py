@@ -119,9 +119,7 @@ class Lexicographic:
             if found := self._solve_core(cheapest, level):
                 self.allowed = cheapest
         if found := found or self._solve_core(self.allowed, level):
-            total = max(abs(level.offset + found.value), 1)
-            error = level.error * (level.error > EXACTNESS.rounding * total)
-            self.gap = max(self.gap, (found.value - found.bound + error) / total)
+            self.gap = max(self.gap, level.gap(found.value, found.bound))
             self.held.append((level, found.value))
         return found
 

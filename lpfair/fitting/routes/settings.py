@@ -25,6 +25,7 @@ class Exactness:
     "How large a problem each exact route takes, and how long it works."
 
     close: float = 0.005  # an answer that is proven this near the optimum is not searched further
+    near: float = 0.05  # and one this near gets only a short search
     rounding: float = 1e-6  # the share of a cost that is put down to rounding
     cells: int = 20_000_000  # the most for which costs are listed
     arcs: int = 1_500_000  # the most in a flow
@@ -43,6 +44,7 @@ class Exactness:
     need_coefficients: int = 60_000  # the most that the rows' needs may add to it
     nearest: int = 10  # the sites that a row keeps, if there are too many and all may be used
     work: float = 6.0  # for all its solves by CP-SAT
+    spare: float = 0.75  # the share of that which must be left, to go on from a close answer
     split_work: float = 0.2  # for splitting one site into teams
     node_work: float = 1.0  # for any one solve by HiGHS
     rounds: int = 8  # of solving, and of adding what the answer violates
@@ -61,7 +63,7 @@ class Searching:
     tie_cells: int = 5_000_000  # the most for which ties are broken,
     tie_passes: int = 4  # in this many passes over the rows,
     tie_checks: int = 15  # each with this many exact checks
-    pricing: float = 0.1  # the share of a search's work that finds what the rules alone cost
+    short: float = 0.1  # the share of the usual work that a short search does
     closest_rows: int = 5_000  # up to here, the search for the closest placement runs to its end
     closest_seconds: float = 20.0  # and beyond, it gets this long unless `max_time` is given
     least_seconds: float = 1.0  # what the prover gets even when `max_time` has run out

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from .columns import Columns, size_weight, whole
+from .settings import EXACTNESS
 from ...goals.primitives import Cost
 from ...proofs.integer_program import ZERO, Assignment
 from lpfair.rules.primitives import (
@@ -46,6 +47,12 @@ class Level(NamedTuple):
         paid = self.table[np.arange(len(at)), at] * (at >= 0)
         together = (at[self.pairs.row] == at[self.pairs.col]) & (at[self.pairs.row] >= 0)
         return int(paid.max() if self.longest else paid.sum() + self.pairs.data[together].sum())
+
+    def gap(self, value: int, bound: float) -> float:
+        "The share by which `value` may exceed the optimum, which is at least `bound`."
+        total = max(abs(self.offset + value), 1)
+        error = self.error if self.error > EXACTNESS.rounding * total else 0
+        return max(value - bound + error, 0) / total
 
 
 def _level(columns: Columns, cost: Cost) -> Level:

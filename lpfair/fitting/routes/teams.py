@@ -84,49 +84,68 @@ def _unfair(problem: IFC, at: Ints | None) -> Ints:
     return np.flatnonzero(problem.relation.together(at) < problem.required)
 
 
-def _answers(
-    columns: Columns, clock: Clock, hint: Ints | None
-) -> Iterator[tuple[Any, Ints, float]]:
-    "Fair placements, as their values, each row's column and their gap. An optimal one is last."
-    problem, first = columns.problem, _needs(columns.problem, _unfair(columns.problem, hint), 1)
-    if first is None:
+def _is_too_large(columns: Columns, needs: Sequence[Quota], cells: int, logic: bool) -> bool:
+    "Whether a model of so many `cells` is too large. With `logic` it has pairs or teams."
+    choices = cells / columns.shape[0]
+    if choices > EXACTNESS.choices:
+        return True
+    if choices * sum(len(quota.rows) for quota in needs) > EXACTNESS.need_coefficients:
+        return True
+    if logic:
+        return cells > EXACTNESS.logic_variables
+    side = _side_constraints(columns, needs, choices)
+    return cells > EXACTNESS.variables or side > EXACTNESS.side_constraints
+
+
+def _in_teams(master: Lexicographic, found: Grouped, levels: Sequence[Level]) -> tuple[Ints, Any]:
+    "Each row's column, or -1 if its group could not be split; and the groups that fell short."
+    at, failed = np.full(len(found.at), -1), []
+    for g, group in enumerate(master.groups):
+        split = _split(master, found, g, levels)
+        failed.append(split is None or (len(group) > 1 and _loses(split, levels)))
+        at = at if split is None else np.maximum(at, split)
+    return at, failed
+
+
+def _gap(master: Lexicographic, levels: Sequence[Level], at: Ints, found: Grouped) -> float:
+    "How far the columns `at` may be from the optimum, given that the `master` has `found` this."
+    if len(levels) == 1 and not levels[0].longest:
+        return levels[0].gap(levels[0].value(at), found.bound)
+    return master.gap + max([0, *(level.gap(level.value(at), held) for level, held in master.held)])
+
+
+def _improving(columns: Columns, clock: Clock, hint: Ints | None) -> Iterator[tuple[Ints, float]]:
+    "After each solve, the best fair columns so far and their gap."
+    problem, needs = columns.problem, _needs(columns.problem, _unfair(columns.problem, hint), 1)
+    if needs is None:
         return
     levels = levels_of(columns)
     groups = identical_columns(columns, levels)
-    cells = columns.allowed[:, [group[0] for group in groups]].sum()
+    cells = int(columns.allowed[:, [group[0] for group in groups]].sum())
     choices = cells / columns.shape[0]
     logic = any(x.pairs.nnz for x in levels) or max(map(len, groups)) > 1
-    most = EXACTNESS.logic_variables if logic else EXACTNESS.variables
-    if choices > EXACTNESS.choices or cells > most:
-        return
-    needs = _needs(problem, np.flatnonzero(problem.required), 3 * choices) or first
+    needs = _needs(problem, np.flatnonzero(problem.required), 3 * choices) or needs
     work, used = EXACTNESS.work if logic else None, (columns.fewest_used, problem.k)
+    fair, gap = list[Ints](), np.inf
     for _ in range(EXACTNESS.rounds):
-        if choices * sum(len(quota.rows) for quota in needs) > EXACTNESS.need_coefficients:
+        if _is_too_large(columns, needs, cells, logic):
             return
-        if not logic and _side_constraints(columns, needs, choices) > EXACTNESS.side_constraints:
-            return
-        group_of = np.full(columns.shape[1], -1)
+        group_of = np.full(columns.shape[1] + 1, -1)
         group_of[np.concatenate(groups)] = np.arange(len(groups)).repeat([*map(len, groups)])
         allowed = columns.allowed[:, [group[0] for group in groups]]
-        start = None if hint is None else np.where(hint < 0, -1, group_of[hint])
+        start = None if hint is None else group_of[hint]
         master = Lexicographic(columns, groups, allowed, needs, used, clock, work, start)
         if (found := master.run(levels)) is None:
             return
-        splits = [_split(master, found, g, levels) for g in range(len(groups))]
-        failed, hint, work = [], np.full(len(found.at), -1), master.work
-        for group, split in zip(groups, splits, strict=True):
-            failed.append(split is None or (len(group) > 1 and _loses(split, levels)))
-            hint = hint if split is None else np.maximum(hint, split)
+        (hint, failed), work = _in_teams(master, found, levels), master.work
         unfair = _unfair(problem, hint)
-        if hint.min() >= 0 and not len(unfair):
-            values = [level.value(hint) for level in levels]
-            lost = [
-                (x.value(hint) - held) / max(abs(x.offset + held), 1) for x, held in master.held
-            ]
-            yield values, hint, master.gap + max([0, *lost])
-        more = _needs(problem, unfair, choices)
-        if more is None or not (more or any(failed)) or clock.past() or (work or 1) < 0.1:
+        fair += [hint] if hint.min() >= 0 and not len(unfair) else []
+        if fair:  # every solve's bound holds for every answer
+            best = min(fair, key=lambda at: [level.value(at) for level in levels])
+            yield best, (gap := min(gap, _gap(master, levels, best, found)))
+        more, spare = _needs(problem, unfair, choices), 1 if work is None else work / EXACTNESS.work
+        enough = gap == 0 or spare <= 0 or (gap <= EXACTNESS.close and spare < EXACTNESS.spare)
+        if enough or more is None or not (more or any(failed)) or clock.past():
             return
         needs = needs + more
         parts = (g[:, None] if split else [g] for g, split in zip(groups, failed, strict=True))
@@ -135,12 +154,10 @@ def _answers(
 
 def solve_sites(columns: Columns, start: Placed | None, clock: Clock) -> Placed | None:
     "The best placement that the model finds, which is fair and meets every rule and wish."
-    costs, found = columns.problem.costs, []
+    costs, found = columns.problem.costs, None
     known = all("sums" not in x.terms and (not x.longest or len(x.terms) == 1) for x in costs)
     if known and columns.allowed.any(axis=1).all() and not clock.past():
         with suppress(SolverFailure):
-            found.extend(_answers(columns, clock, start and columns.taken(start)))
-    if not found:
-        return None
-    _, at, gap = min(found, key=lambda each: (each[0], each[2]))
-    return columns.placed(at, gap)
+            for at, gap in _improving(columns, clock, start and columns.taken(start)):
+                found = columns.placed(at, gap)
+    return found
