@@ -20,7 +20,7 @@ from .routes.exact_routes import by_flow, by_listing
 from .routes.feasibility import Feasibility
 from .routes.job import Job, Placed, as_clustering, as_placed
 from .routes.relaxing import numbered_for
-from .routes.searches import by_search, standing
+from .routes.searches import best_of, by_search
 from .routes.settings import SEARCHING
 from ..goals.primitives import Cost
 from ..ifc.answers import answer, faults, is_valid
@@ -114,7 +114,7 @@ def _under_rules_alone(problem: IFC, job: Job, found: Clustering) -> Clustering 
     job = replace(job, effort=SEARCHING.short, n_init="auto", progress=Progress(False), route=[])
     best = by_flow(ruled, job, None) or by_listing(ruled, job, None)
     if best is None or best.gap:
-        best = min(fair, by_search(ruled, job, fair), key=lambda each: standing(ruled, each))
+        best = best_of(ruled, [fair, by_search(ruled, job, fair)])
     return as_clustering(ruled, best)
 
 # %% ../../nbs/fitting/30_methods.ipynb #f9bbc5c8

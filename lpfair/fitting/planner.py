@@ -21,7 +21,7 @@ from lpfair.fitting.routes.relaxing import (
     presolved,
     sure_to_bind,
 )
-from .routes.searches import by_search, standing
+from .routes.searches import best_of, by_search
 from .routes.settings import EXACTNESS, RELAXING, SEARCHING
 from .routes.ties import with_ties_broken
 from ..ifc.problem import IFC
@@ -31,31 +31,32 @@ from ..rules.rulebook import Rulebook
 def plan(problem: IFC, book: Rulebook, job: Job) -> Placed:
     "The best valid placement found, whose steps are added to `job.route`; or `InfeasibleError`."
     feasibility, problem = Feasibility(problem, book, job), presolved(problem)
-    every, kept = set(by_rule(problem)), sure_to_bind(problem, job)
-    job.route.extend(["presolve"] * bool(every) + ["relax"] * (kept != every))
-    warm: Placed | None = None
-    for stage in count(1):
-        relaxed, answers = keeping(problem, kept), list[Placed]()
-        now = job if kept == every else job.within(1 / 2)
+
+    def solved(relaxed: IFC, job: Job, warm: Placed | None) -> Placed:
+        answers: list[Placed] = []
         for name, route in EXACT_ROUTES.items():
-            if found := route(relaxed, now.within(1 / 2), answers[-1] if answers else warm):
+            if name != "flow":  # which is quicker than the check
+                feasibility.check_plainly()
+            if found := route(relaxed, job.within(1 / 2), answers[-1] if answers else warm):
                 job.route.append(name)
-                answers.append(found)
                 if found.gap <= EXACTNESS.close:
-                    break
-            feasibility.check_plainly()
-        else:
-            best = partial(min, key=partial(standing, relaxed))
-            start = best(answers) if answers else warm
-            if answers and answers[-1].gap <= EXACTNESS.near:
-                now = replace(now, effort=SEARCHING.short)
-            found = by_search(relaxed, now, start, partial(feasibility.quickly, relaxed))
-            found = feasibility.ensured(relaxed, best([*answers, found]) if answers else found)
-        assert found is not None
+                    return found
+                answers.append(found)
+        feasibility.check_plainly()
+        if answers and (warm := best_of(relaxed, answers)).gap <= EXACTNESS.near:
+            job = replace(job, effort=SEARCHING.short)
+        found = by_search(relaxed, job, warm, partial(feasibility.quickly, relaxed))
+        return feasibility.ensured(relaxed, best_of(relaxed, [*answers, found]))
+
+    every, kept, warm = set(by_rule(problem)), sure_to_bind(problem, job), None
+    job.route.extend(["presolve"] * bool(every) + ["relax"] * (kept != every))
+    for stage in count(1):
+        relaxed = keeping(problem, kept)
+        found = solved(relaxed, job if kept == every else job.within(1 / 2), warm)
         found = numbered_for(problem, relaxed, with_ties_broken(relaxed, found, job.start))
         if not (violated := coming_back(problem, kept, found)):
             break
         kept = every if stage >= RELAXING.stages or job.clock.past(1 / 2) else kept | violated
-        warm = None if found.clustering is job.free() else found
+        warm = found if relaxed.constraints or problem.required.any() else None
         job.route.append("tighten")
     return found

@@ -39,8 +39,9 @@ def _checked(problem: IFC, relaxed: Placed | None) -> Placed | None:
 
 def by_flow(problem: IFC, job: Job, near: Placed | None) -> Placed | None:
     "An assignment or a min-cost flow, if costs are linear and every site may be used."
-    columns = columns_of(problem)
-    return columns and _checked(problem, assign_by_flow(columns, job.start, job.clock))
+    if (columns := columns_of(problem)) is None:
+        return None
+    return _checked(problem, assign_by_flow(columns, job.start, job.clock))
 
 
 def by_location(problem: IFC, job: Job, near: Placed | None) -> Placed | None:

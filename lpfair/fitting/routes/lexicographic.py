@@ -57,8 +57,8 @@ class Lexicographic:
         for earlier, value in self.held:
             variables, prices = model.cost(earlier)
             model.at_most(value, (variables[None], prices))
-        variables, prices = model.cost(level) if level else (model.teams[0], [0])
-        return model, np.bincount(variables, prices, len(model.most))
+        variables, prices = model.cost(level) if level else (model.teams[0], np.zeros(1, int))
+        return model, np.bincount(variables, prices, len(model.most)).astype(np.float64)
 
     def _solve(self, allowed: Any, level: Level | None) -> Grouped | None:
         if (allowed.any(axis=1) != self.allowed.any(axis=1)).any():
@@ -115,9 +115,9 @@ class Lexicographic:
     def _least_sum(self, level: Level, last: bool) -> Grouped | None:
         table = level.table[:, [group[0] for group in self.groups]]
         found, cheapest = None, self.allowed & (table == 0)
-        if not (last or level.pairs.nnz) and cheapest.sum() < self.allowed.sum():
-            if found := self._solve_core(cheapest, level):
-                self.allowed = cheapest
+        narrows = not (last or level.pairs.nnz) and cheapest.sum() < self.allowed.sum()
+        if narrows and (found := self._solve_core(cheapest, level)):
+            self.allowed = cheapest
         if found := found or self._solve_core(self.allowed, level):
             self.gap = max(self.gap, level.gap(found.value, found.bound))
             self.held.append((level, found.value))

@@ -83,7 +83,10 @@ def _shortlisted(problem: IFC, wanted: Ints) -> Restated:
         objective = replace(objective, sites=objective.sites[sites])
     else:
         objective = DistanceMatrix(objective.distances(sites), objective.p, objective.weights)
-    changed = {"constraints": rules.among(sites), "costs": _costs_at(problem, sites)}
+    changed: dict[str, Any] = {
+        "constraints": rules.among(sites),
+        "costs": _costs_at(problem, sites),
+    }
     return Restated(problem, replace(problem, objective=objective, **changed), sites)
 
 

@@ -54,7 +54,7 @@ def _split(master: Lexicographic, found: Grouped, g: int, levels: Sequence[Level
     allowed = here[:, None] & (np.arange(len(group)) < here.cumsum()[:, None])
     paired = [x._replace(table=0 * x.table) for x in levels if x.pairs.nnz]
     model = Lexicographic(
-        columns, group[:, None], allowed, master.needs, used, master.clock, EXACTNESS.split_work
+        columns, [*group[:, None]], allowed, master.needs, used, master.clock, EXACTNESS.split_work
     )
     split = model.run(paired or [levels[0]._replace(table=0 * levels[0].table, longest=False)])
     return None if split is None else np.where(here, group[split.at], -1)
