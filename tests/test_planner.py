@@ -216,3 +216,11 @@ def test_the_shared_optima_are_proven(lpfair, monkeypatch, folder, flags, goals)
     monkeypatch.chdir(SHARED / "benchmarks" / folder)
     found = json.loads(lpfair(f"cluster {line} {flags} --json").out)
     assert list(found["goals"].values()) == pytest.approx(goals) and found["details"]["optimal"]
+
+
+def test_in_a_repair_a_newcomer_waits_before_a_placed_row_does():
+    form = pd.DataFrame({"first": [*"AABBA"], "second": [*"BBAAB"]})
+    sites = Sites(pd.DataFrame({"site": [*"AB"], "max": 2}), choices=list(form))
+    with pytest.raises(InfeasibleError) as caught:
+        repair(pd.Series([None, *"ABBA"]), X=form, facilities=sites)
+    assert caught.value.closest.fillna("waits").tolist() == ["waits", *"ABBA"]

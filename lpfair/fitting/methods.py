@@ -19,11 +19,11 @@ from .planner import plan
 from .routes.exact_routes import by_flow, by_listing
 from .routes.feasibility import Feasibility
 from .routes.job import Job, Placed, as_clustering, as_placed
-from .routes.relaxing import numbered_for
+from .routes.relaxing import keeping, numbered_for
 from .routes.searches import best_of, by_search
 from .routes.settings import SEARCHING
 from ..goals.primitives import Cost
-from ..ifc.answers import answer, faults, is_valid
+from ..ifc.answers import answer, constraints_of, faults, is_valid
 from ..ifc.centreless import Company, FixedCosts, NoCentres
 from ..ifc.kmeans import MANY_CENTRES
 from ..ifc.problem import IFC, Clustering, at_centres, trivial
@@ -36,6 +36,7 @@ from ..rules.rulebook import Rulebook
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
+from ..search.swaps.rounds import search_rounds
 from ..wording import nouns, setting
 
 # %% ../../nbs/fitting/30_methods.ipynb #c3c33b92
@@ -103,8 +104,9 @@ def _under_rules_alone(problem: IFC, job: Job, found: Clustering) -> Clustering 
     leads = problem.costs[0].terms == {"centres"} and job.start is None
     if not (leads and problem.constraints and problem.required.any()):
         return None
-    ruled, fair = replace(problem, required=0 * problem.required), as_placed(problem, found)
-    if problem.constraints.sites is None:
+    ruled = replace(keeping(problem, job.binding), required=0 * problem.required)
+    fair = as_placed(problem, found)
+    if constraints_of(problem).sites is None:
         unruled = replace(ruled, constraints=None)
         free = numbered_for(ruled, unruled, as_placed(unruled, job.free()))
         if not any(faults(ruled, free.labels, free.sites)):
@@ -185,20 +187,6 @@ def solve(
     return Solved(found, free, job.single, ruled)
 
 # %% ../../nbs/fitting/30_methods.ipynb #b4ad3e4d
-def _in_turn(problem: IFC, rounds: int, met: Any, seed: int, *running: Any) -> list[Placed]:
-    "Each round by itself, with few of the pairs that have `met` before it."
-    n, found = problem.relation.n, list[Placed]()
-    met = sparse.csr_array((n, n)) if met is None else met
-    for _ in range(rounds):
-        posed = replace(
-            problem, costs=(Cost(pairs=sparse.csr_array(1.0 * (met > 0))), *problem.costs)
-        )
-        found.append(by_search(posed, _job(posed, seed=seed, clock=running[0])))
-        members = sparse.csr_array((np.ones(n), (np.arange(n), found[-1].labels)))
-        met = met + members @ members.T - sparse.eye_array(n)
-    return found
-
-
 def solve_rounds(
     problem: IFC, rules: Rulebook | None, rounds: int, met: sparse.csr_array | None, **settings: Any
 ) -> list[Clustering]:
@@ -214,10 +202,10 @@ def solve_rounds(
         job.progress.stage("searching", 20)
         job.route.append("swaps")
         given = problem, rounds, met, job.seed, job.clock, job.n_jobs
-        return [Placed(*x) for x in _in_turn(*given)]
+        start = {"origin": origin.labels, "origin_sites": origin.sites} if origin else {}
+        return [Placed(*x) for x in search_rounds(*given, **start)]
 
     found = searched(job, None)
     if not all(is_valid(one, x.labels, x.sites) for x in found):
-        first = plan(one, book, job)
-        found = [x if is_valid(one, x.labels, x.sites) else first for x in searched(job, first)]
+        found = searched(job, plan(one, book, job))
     return [answer(one, x.labels, x.sites, route=job.route, optimal=False) for x in found]

@@ -59,4 +59,5 @@ def plan(problem: IFC, book: Rulebook, job: Job) -> Placed:
         kept = every if stage >= RELAXING.stages or job.clock.past(1 / 2) else kept | violated
         warm = found if relaxed.constraints or problem.required.any() else None
         job.route.append("tighten")
+    job.binding.update(kept)
     return found

@@ -41,8 +41,12 @@ def on_places(primitive: Primitive, chosen: Ints) -> Primitive:
 
 def on_clusters(primitive: Primitive, chosen: Ints) -> Primitive:
     "`primitive`, with the `chosen` places as clusters 0, 1 and so on."
+    if isinstance(primitive, OnlyClusters):  # of which there may be one for each row
+        return OnlyClusters(
+            primitive.row, _positions(primitive.allowed, chosen), False, primitive.about
+        )
     primitive = on_places(primitive, chosen)
-    if isinstance(primitive, Quota | OnlyClusters | JointQuota):
+    if isinstance(primitive, Quota | JointQuota):
         return primitive._replace(by_site=False)
     return primitive
 

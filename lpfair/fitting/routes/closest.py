@@ -68,13 +68,14 @@ def _least_violating(problem: IFC, job: Job, near: Placed, at_sites: bool) -> Pl
     return posed.outward(min(found, start, key=lambda x: _closeness(soft, x.labels, x.sites)))
 
 # %% ../../../nbs/fitting/routes/80_closest.ipynb #c3efbbde
-def _with_waiting_list(columns: Columns, limits: list[Primitive]) -> IFC:
+def _with_waiting_list(columns: Columns, limits: list[Primitive], repairing: bool) -> IFC:
     problem, (n, width) = columns.problem, columns.shape
     unlisted, waits = np.zeros((2, n, width + 1))
     for only in columns.of(OnlyClusters):
         unlisted[only.row, np.setdiff1d(np.arange(width), only.allowed)] = 1
     waits[:, width], goal = 1, linear_costs(problem, problem.costs[0], columns.centres)
-    tables = waits, unlisted, np.pad(goal, [(0, 0), (0, 1)]), waits * np.arange(n)[::-1, None]
+    goal = np.c_[goal, goal.max(axis=1) if repairing else np.zeros(n)]  # to wait is then to move
+    tables = waits, unlisted, goal, waits * np.arange(n)[::-1, None]
     kept: list[Primitive] = []
     for p in limits:
         if isinstance(p, Quota):
@@ -120,7 +121,8 @@ def _first_fit(problem: IFC, wanted: Ints) -> Ints:
 def _within_limits(columns: Columns, job: Job) -> Placed:
     "A placement within the sites' limits, in which some rows may be `WAITING`."
     problem, (n, width) = columns.problem, columns.shape
-    posed = _with_waiting_list(columns, [p for p in columns.primitives if _is_limit(p, n)])
+    limits = [p for p in columns.primitives if _is_limit(p, n)]
+    posed = _with_waiting_list(columns, limits, repairing=job.start is not None)
     found = by_flow(posed, job := replace(job, start=None), None)
     if found is None or found.gap:
         found = by_site_model(posed, job, None)

@@ -6,7 +6,7 @@
 __all__ = ['Job', 'Placed', 'with_spare_sites', 'as_placed', 'as_clustering']
 
 # %% ../../../nbs/fitting/routes/07_job.ipynb #eacbb53c
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Job:
     start: Ints | None = None  # in a repair, each row's present cluster
     effort: float = 1.0  # the share of a search's usual work
     route: list[str] = field(default_factory=list)
+    binding: set[Hashable] = field(default_factory=set)  # the rules that the planner has put in
 
     def within(self, share: float) -> "Job":
         "This job with that `share` of the time that is left."

@@ -13,7 +13,6 @@ import numpy as np
 from .columns import is_capacity, linear_costs, size_weight
 from .flow import tie_costs
 from .job import Placed
-from .searches import standing
 from .settings import SEARCHING
 from ...ifc.answers import centres_of, constraints_of
 from ...ifc.objective import FreeCentres
@@ -23,6 +22,7 @@ from ...rules.constraints import Constraints
 from ...rules.matrices import incidence
 from ...rules.primitives import OnlyClusters, Quota
 from ...runtime.arrays import Floats, Ints
+from ...search.swaps.solutions import standing
 
 # %% ../../../nbs/fitting/routes/65_ties.ipynb #4f841859
 def _free_moves(problem: IFC, rules: Constraints, labels: Ints, centres: Any) -> Any:
@@ -79,7 +79,7 @@ def _passing(problem: IFC, placed: Placed, moves: list[Ints], ties: list[Floats]
         paid = (tie[np.arange(len(labels)), labels].sum() for tie in ties)
         return *paid, (np.bincount(labels) ** 2).sum()
 
-    before, batches = standing(problem, placed), [np.array(moves)]
+    before, batches = standing(problem, placed.labels, placed.sites), [np.array(moves)]
     for _ in range(SEARCHING.tie_checks):
         if not batches:
             break
@@ -87,7 +87,7 @@ def _passing(problem: IFC, placed: Placed, moves: list[Ints], ties: list[Floats]
         labels[batch[:, 0]] = batch[:, 1]
         moved = Placed(labels, placed.sites, placed.gap)
         better = tie_score(labels) < tie_score(placed.labels)
-        if better and _is_no_worse(standing(problem, moved), before):
+        if better and _is_no_worse(standing(problem, labels, placed.sites), before):
             placed = moved
         elif len(batch) > 1:
             batches += np.array_split(batch, 2)
