@@ -128,6 +128,8 @@ def test_a_site_of_two_tutors_counts_for_both(place):
 def test_a_size_binds_only_the_sites_that_are_used(place):
     found, _ = place(LISTS, f"{CHOICES} --size 2-3", sites="topic|Fern|Kelp|Moss|Reed")
     assert found == ["Kelp"] * 3
+    Path("out.csv").unlink()
+    assert "--size 2-3 would" in place(LISTS, f"{CHOICES} --size 2", 2)
 
 
 def test_partners_share_a_team_of_a_site(place):

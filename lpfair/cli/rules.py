@@ -204,12 +204,13 @@ def _with_columns(loaded: Loaded, line: Stated) -> Iterator[Any]:
 def _check_sizes(args: Namespace, loaded: Loaded, k: int) -> None:
     n, left_out = len(loaded.table), len(loaded.sheet.numbers) - len(loaded.table)
     rows = f"but there are {n:,} to place" + f" ({left_out:,} more are left out)" * bool(left_out)
-    if args.sizes and sum(args.sizes) != n:
+    if args.sizes and sum(args.sizes) != n and not loaded.sites:
         raise ValueError(f"--sizes add up to {counted(sum(args.sizes))}, {rows}")
     fewest, most = -(-n // (args.max_size or n)), n // (args.min_size or 1)
     least_flag, most_flag = f"--min-size {args.min_size}", f"--max-size {args.max_size}"
     if args.size:
         least_flag = most_flag = f"--size {'-'.join(map(str, dict.fromkeys(args.size)))}"
+    k = fewest if loaded.sites else k  # they need not all be used
     if k > most and args.min_size:
         fault = f"{least_flag} in {counted(k, 'cluster')} takes {counted(k * args.min_size)}"
     elif k < fewest:
@@ -298,7 +299,8 @@ def read_plan(args: Namespace, loaded: Loaded, labels: pd.Series | None = None) 
         for rule in _with_columns(loaded, line)
     ]
     plan = _count(args, loaded, asked := Asked.of(rules + typed), labels)
-    if args.command != "audit" and not loaded.sites:  # to an audit they are only broken rules
+    may_break = args.command == "audit" or (loaded.sites and args.closest)
+    if not may_break:
         _check_sizes(args, loaded, plan.k)
     if args.pin:
         pinned = _pins(args, loaded, _known(loaded, asked, plan.k, labels))
