@@ -9,6 +9,8 @@ import pytest
 from sklearn.base import clone
 
 from lpfair import FairClustering, InfeasibleError, Sites, audit, named_graph, repair
+from lpfair.ifc.relation import GraphRelation
+from lpfair.repairing import mend
 
 N = 6
 
@@ -103,14 +105,11 @@ def test_bad_input_is_named(sites, said):
         FairClustering("auto", facilities=sites).fit(GUESTS)
 
 
-def test_a_repair_takes_the_columns_of_rules_and_goals_by_name():
-    shops = pd.DataFrame({"sales": [1, 50, 2, 49, 3], "chain": list("abcda")})
-    labels, asked = ["small", "large", None, None, None], {"X": shops, "cluster_on": ["sales"]}
-    assert repair(labels, **asked).tolist()[2:] == ["small", "large", "small"]
-    assert repair(labels, rules="split-up chain", **asked).tolist()[2:] == [
-        "small",
-        "large",
-        "large",
-    ]
-    mixed = repair(labels[:4], X=shops[:4], objective="alike sales")
-    assert mixed.tolist()[2:] == ["large", "small"]
+def test_a_goal_chooses_among_repairs_from_python_and_on_the_board():
+    shops, labels = pd.DataFrame({"sales": [1, 50, 2, 49]}), ["low", "high", None, None]
+    for goal, places in {"distance": ["low", "high"], "alike sales": ["high", "low"]}.items():
+        assert repair(labels, X=shops, objective=goal).tolist()[2:] == places
+        report = audit(["low", "high"] * 2, X=shops, objective=goal, theta=0)
+        nobody, needs = GraphRelation(np.zeros((4, 4))), np.zeros(4, int)
+        mended = mend(pd.Series(labels), nobody, needs, None, goals=report._goals)
+        assert mended.tolist()[2:] == places

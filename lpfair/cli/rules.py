@@ -105,9 +105,9 @@ def present_labels(args: Namespace, loaded: Loaded) -> pd.Series:
     surplus = not loaded.sites and labels.nunique() > (args.clusters or len(labels))
     if args.command == "repair" and surplus:
         raise ValueError(
-            f"Column {labels.name!r} holds {labels.nunique()} {nouns.clusters}, not {args.clusters}: "
-            f"{listing(labels.dropna().unique())}. Leave a newcomer's cell empty, or list the "
-            "word for one in --also-missing"
+            f"Column {labels.name!r} holds {labels.nunique()} {nouns.clusters}, not "
+            f"{args.clusters}: {listing(labels.dropna().unique())}. Leave a newcomer's cell "
+            "empty, or list the word for one in --also-missing"
         )
     if (
         not (args.clusters or loaded.sites)
