@@ -103,6 +103,7 @@ def test_arms_that_are_alike(lpfair):
     )
     assert added == ["arm"] and set(out["arm"].value_counts()) == {30}
     assert (ours < np.quantile(lots, 0.1, axis=0)).all() and f"{ours[0]:.3g} in age" in said
+    assert re.search(rf"(?m)^ +0 +30 .* {numbers['bmi'][out['arm'] == 0].mean():.1f} ", said)
     assert np.ptp(pd.crosstab(out["arm"], out["sex"]).to_numpy(), axis=0).max() <= 1
 
 

@@ -184,7 +184,7 @@ def test_explain_names_the_rule(lpfair):
     ],
 )
 def test_a_malformed_request_is_refused_before_any_search(lpfair, monkeypatch, line, message):
-    monkeypatch.setattr("lpfair.estimator.meet", None)
+    monkeypatch.setattr("lpfair.fitting.cluster_count.meet", None)
     monkeypatch.setattr("lpfair.repairing.meet", None)
     assert re.fullmatch(f"lpfair: error: .*{message}.*\n", lpfair(line, 2).err)
 

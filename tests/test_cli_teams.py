@@ -88,7 +88,7 @@ def test_a_stored_file_of_rules_still_applies_and_wishes_keep_their_order(lpfair
     ],
 )
 def test_a_rule_that_cannot_be_used_is_refused_before_any_search(lpfair, monkeypatch, flags, said):
-    monkeypatch.setattr("lpfair.estimator.meet", None)
+    monkeypatch.setattr("lpfair.fitting.cluster_count.meet", None)
     assert re.search(f"error: .*{said}", lpfair(f"cluster course.csv --id id {flags}", 2).err)
 
 

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .outcome import Outcome, similar_columns
+from .pages import described
 from .table import Loaded
 from ..errors import counted, listing
 from ..fitting.site_table import SiteTable
@@ -252,5 +253,5 @@ def summary(args: Namespace, loaded: Loaded, outcome: Outcome) -> list[str]:
     lines = _findings(args, loaded, outcome) + _left_out(loaded, outcome.waiting)
     if outcome.unmet is not None:
         lines[:0] = ["This is only the closest placement found: it does not meet the request.", ""]
-    shown = loaded.table[loaded.names(args.similar if args.sites else args.on + args.similar)]
+    shown = loaded.table[described(loaded, args.similar if args.sites else args.on + args.similar)]
     return [*lines, *_moves(outcome), "", *overview(outcome, shown)]
