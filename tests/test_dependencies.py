@@ -202,6 +202,7 @@ LINUX = {"sys_platform": "linux", "platform_machine": "x86_64"}
     ("name", "platform", "fails", "works"),
     [
         ("highspy", LINUX, ["1.15.0", "1.15.1"], ["1.14.0", "1.16.1"]),  # beside OR-Tools
+        ("highspy", LINUX, ["1.8.0", "1.10.0"], ["1.12.0"]),  # can be interrupted
         ("threadpoolctl", LINUX, ["3.4.0"], ["3.5.0"]),  # on NumPy 2's OpenBLAS
         ("numba", LINUX | {"sys_platform": "darwin"}, ["0.63.0"], ["0.62.1"]),  # has a wheel
         ("numba", {"sys_platform": "darwin", "platform_machine": "arm64"}, [], ["0.68.0"]),

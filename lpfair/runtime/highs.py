@@ -128,7 +128,7 @@ def run_highs(objective: Any, constraints: list[Any], **options: Any) -> Any:
         def invert(self, solution: Any, inverse_data: Any) -> Any:
             status, value, values = solution
             value += inverse_data["offset"]
-            return Solution(status, value, {inverse_data[self.VAR_ID]: values}, {}, {})
+            return Solution(status, value, {inverse_data[self.VAR_ID]: values}, None, {})
 
     class Problem(cp.Problem):  # type: ignore[name-defined]
         solver_stats = None
