@@ -160,7 +160,9 @@ def test_the_widget_and_a_saved_board_in_jupyterlab(chromium, tmp_path):
         expect(page.get_by_text("F is east ['F'] 0")).to_be_visible(timeout=30_000)
 
         page.on("dialog", lambda dialog: dialog.accept())
-        page.goto(page.url.partition("/lab")[0] + "/files/saved.html")  # served in a sandbox
+        # Jupyter serves a file to a link from its own page, and in a sandbox.
+        with page.expect_navigation(url="**/saved.html"):
+            page.evaluate("location.assign('/files/saved.html')")
         page.get_by_role("button", name="Download", exact=True).click()
         assert "F,west" in page.get_by_role("textbox").input_value()
         assert not re.search("Downloaded|Sent", page.locator("body").inner_text())
