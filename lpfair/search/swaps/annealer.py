@@ -6,6 +6,9 @@
 __all__ = ['first_sites', 'Annealer']
 
 # %% ../../../nbs/search/swaps/60_annealer.ipynb #1965ce4b
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -20,7 +23,7 @@ from .layout import Layout
 from .placement import make_move, make_placement
 from .proposals import Guide
 from .scales import Scale
-from .settings import COOLING, SIZES, WEIGHTS
+from .settings import COOLING, ODDS, SIZES, WEIGHTS
 from .sweeps import Incumbent, Schedule, Search, run_sweeps
 from .terms import centres_move
 
@@ -112,10 +115,6 @@ class Annealer:
         self.weigh_level(level, 1.0)
         self.restart()
 
-    def weigh(self, priority: int, weight: float) -> None:
-        "Set the weight of every constraint at `priority`."
-        self.penalties.weight[self.penalties.priority == priority] = weight
-
     def weigh_level(self, level: int, weight: float) -> None:
         "Set the weight of a unit of cost at `level`."
         self._costs.weight[level] = weight * self.per_unit[level]
@@ -154,6 +153,19 @@ class Annealer:
         schedule = Schedule(temperatures, length, priorities, float(target), self.per_unit)
         return run_sweeps(Search(self.state, self.guide, self.best, schedule))
 
+    @contextmanager
+    def seeking_validity(self) -> Iterator[None]:
+        "Within this, proposals dwell on violations, and weights begin at 1 and sink no lower."
+        guide, weights = self.guide, self.penalties.weight.copy()
+        self.guide = guide._replace(odds=guide.odds._replace(**ODDS["validity"]))
+        self.penalties.weight[:] = self.penalties.limits[0] = WEIGHTS.first
+        yield
+        self.guide, self.penalties.weight[:], self.penalties.limits[0] = (
+            guide,
+            weights,
+            WEIGHTS.least,
+        )
+
     def cool(
         self,
         temperatures: tuple[float, float],
@@ -163,17 +175,19 @@ class Annealer:
         target: float = np.inf,
         fixed: int | None = None,
         share: float | None = None,
+        rise: float | None = None,
     ) -> bool:
         """Anneal from one of the `temperatures` to the other, and `patience` likewise.
 
         It ends when the `proposals` are made, when that `share` of the time is gone, or when the
         incumbent meets the `priorities` and the `target`, as in a `Schedule`. Returns whether it
-        does. The weights of the priority `fixed` do not adapt."""
+        does. The weights of the priority `fixed` do not adapt. Others `rise` by that share in a
+        sweep: by default, faster in a shorter run."""
         piece = int(COOLING.piece / self.layout.slowness**2) + COOLING.fewest_sweeps
         constraints = self.layout.rules.k * len(self.state.contents.per_row)
         length = min(max(COOLING.sweep * self.layout.rules.n, constraints // 4), piece)
         sweeps = max(COOLING.fewest_sweeps, int(proposals / length))
-        rise = float(np.clip(WEIGHTS.rises / sweeps, *WEIGHTS.rise))
+        rise = rise or float(np.clip(WEIGHTS.rises / sweeps, *WEIGHTS.rise))
         intricate = self._centres is not None or self._costs.active > 1
         pieces = min(sweeps, max(COOLING.pieces[intricate], sweeps * length // piece))
         hot, cold = temperatures

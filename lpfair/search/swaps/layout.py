@@ -133,7 +133,11 @@ class Layout:
         has_pairs = any(terms.pairs is not None for terms in levels)
         has_roles = len(self.costs.tables) > 0 or self.rules.numbered
         has_joint = len(self.model.joint.over) > 0
+        named = isinstance(self.problem.relation, GraphRelation) and self.problem.required.any()
+        gains = any(terms.pairs is not None and terms.pairs.min() < 0 for terms in levels)
         cases = {
+            "pairs": (gains or named) and not (self.has_centres or len(scales)),
+            "named": named,
             "centres": self.has_centres or (scales < 0).any(),
             "large": self.large,
             "spread": (scales > 0).any(),

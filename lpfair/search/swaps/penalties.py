@@ -33,8 +33,7 @@ class Penalties(NamedTuple):
     budget: Ints
     shape: Floats  # step, slope and cap; all 0 while a priority is ignored
     pace: Floats  # the factors by which a weight rises and sinks in a sweep
-    least_weight: float
-    most_weight: float
+    limits: Floats  # the least and the most that any weight may be
 
 
 def make_penalties(priority: Ints, priorities: int, needs: int, accounts: int) -> Penalties:
@@ -45,15 +44,14 @@ def make_penalties(priority: Ints, priorities: int, needs: int, accounts: int) -
         priority,
         account=np.zeros(count, np.int64),
         excess=np.zeros(count),
-        weight=np.ones(count),
+        weight=np.full(count, WEIGHTS.first),
         paid=np.zeros(count),
         accounts=np.zeros(accounts),
         violated=np.zeros(priorities, np.int64),
         budget=np.zeros(priorities, np.int64),
         shape=np.zeros((priorities, 3)),
         pace=np.ones((priorities, 2)),
-        least_weight=WEIGHTS.least,
-        most_weight=WEIGHTS.most,
+        limits=np.array([WEIGHTS.least, WEIGHTS.most]),
     )
 
 
@@ -98,9 +96,11 @@ def set_excess(penalties: Penalties, i: int, excess: float) -> float:
 def adapted(penalties: Penalties, priority: int, weight: float, violated: bool) -> float:
     "A `weight` after one more sweep, at the end of which its constraint is `violated` or not."
     weight *= penalties.pace[priority, 0 if violated else 1]
-    if weight < penalties.least_weight:
-        return penalties.least_weight
-    return weight if weight < penalties.most_weight else penalties.most_weight
+    least: float = penalties.limits[0]
+    most: float = penalties.limits[1]
+    if weight < least:
+        return least
+    return weight if weight < most else most
 
 
 @compact_kernel

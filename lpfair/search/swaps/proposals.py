@@ -14,7 +14,9 @@ from ...runtime.arrays import Ints
 from ...runtime.kernels import compact_kernel, fast_kernel
 from .costs import row_change
 from .draws import Draws, below, chance
+from .groups import row_penalty
 from .moves import least_change
+from .needs import need_change
 from .placement import Move
 from .settings import Odds
 from .state import State
@@ -63,7 +65,7 @@ def _destination(state: State, guide: Guide, v: int) -> tuple[int, int]:
             b = placement.labels[neighbour]
         else:
             neighbour, b = -1, placement.occupant[guide.cheap[v, i - count]]
-        if b >= 0 and b != placement.labels[v]:
+        if b >= 0 and (b != placement.labels[v] or chance(guide.draws, guide.odds.stay)):
             return b, neighbour
     return below(guide.draws, len(placement.size)), -1
 
@@ -93,6 +95,8 @@ def _partner(state: State, guide: Guide, c: int, like: int, spared: int) -> int:
         for level in range(costs.active):
             change = row_change(costs, placement, level, u, placement.labels[like])
             cost += costs.weight[level] * change
+        if guide.odds.by_needs:
+            cost += need_change(state.needs, state.penalties, u, placement.labels[like])
         if chosen < 0 or cost < least:
             chosen, least = u, cost
     return chosen
@@ -170,7 +174,8 @@ def _send_back(state: State, guide: Guide, sent: int, neighbour: int) -> tuple[i
             if c != a and c != b and state.placement.size[c] > 0:
                 move.clusters[2] = c
                 count = _send(state, guide, count, u, c)
-                return _send(state, guide, count, _member(state, guide, c, u, spared), a), 3
+                third = _partner(state, guide, c, move.row[0], spared)
+                return _send(state, guide, count, third, a), 3
         count = _send(state, guide, count, u, a)
     return count, 2
 
@@ -201,6 +206,10 @@ def draw_move(state: State, guide: Guide, v: int, threshold: float) -> tuple[int
         cost, by_contents, by_rows = least_change(state, move, count, 2)
         if cost - by_contents - by_rows >= threshold:
             return 0, 2
+        if odds.by_needs and count == 1:
+            cost += need_change(state.needs, state.penalties, v, b)
+            if cost - by_contents - row_penalty(state.groups, state.penalties, v) >= threshold:
+                return 0, 2
     return _send_back(state, guide, count, neighbour)
 
 

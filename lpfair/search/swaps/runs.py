@@ -23,7 +23,7 @@ from .scales import Scale, effort_of, scales_of
 from .settings import EFFORT
 from .solutions import Order, Solution
 from .stages import anneal
-from .starts import dealt, gathered
+from .starts import dealt, gathered, seats_neighbours
 
 # %% ../../../nbs/search/swaps/68_runs.ipynb #82fbee12
 class Run(NamedTuple):
@@ -70,7 +70,8 @@ def _run(layouts: list[Layout], clock: Clock, run: Run) -> tuple[Solution, bool]
     labels = dealt(layout, rng) if run.origin is None else gathered(layout, run.origin.labels)
     columns = _columns(layout, labels, run.origin.sites if run.origin else None)
     annealer = Annealer(layout, labels, columns, run.scales, rng, clock)
-    is_best, best = anneal(annealer, run.proposals), annealer.best
+    is_warm = run.origin is not None or seats_neighbours(layout)
+    is_best, best = anneal(annealer, run.proposals, is_warm), annealer.best
     return Solution(best.labels, _facilities(layout, best.labels, best.site)), is_best
 
 

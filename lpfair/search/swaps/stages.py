@@ -11,16 +11,35 @@ import numpy as np
 from ...runtime.arrays import Floats
 from .annealer import Annealer
 from .penalties import enforce
-from .settings import COOLING, TEMPERATURES, WEIGHTS
+from .settings import COOLING, TEMPERATURES, VALIDITY, WEIGHTS
 
 # %% ../../../nbs/search/swaps/62_stages.ipynb #35d36613
 NO_PATIENCE = 1e-9, 1e-9  # with which weights only rise
+
+
+def _seek_validity(annealer: Annealer, proposals: float, share: float) -> bool:
+    "Make one try to bring the incumbent within all the budgets, and return whether it is."
+    schedule = VALIDITY.temperatures, proposals, VALIDITY.patience, len(annealer.best.violated)
+    with annealer.seeking_validity():
+        return annealer.cool(*schedule, share=share, rise=VALIDITY.rise)
+
+
+def _make_valid(annealer: Annealer, proposals: float) -> None:
+    "Seek a placement that violates no hard constraint, before a run of so many `proposals`."
+    n, (times, per_row) = annealer.layout.rules.n, VALIDITY.most
+    left, length = min(times * proposals, per_row * n), VALIDITY.first_try * n
+    annealer.penalties.budget[1:] = np.iinfo(np.int64).max
+    while left > 0 and not annealer.meets(1):
+        _seek_validity(annealer, min(length, left), COOLING.hurry)
+        left, length = left - length, 2 * length
+    annealer.penalties.budget[1:] = 0
 
 
 def _meet_wish(annealer: Annealer, priority: int, proposals: float, share: float) -> None:
     "Make the violations at `priority` as few as can be, and set its budget."
     penalties, cold = annealer.penalties, TEMPERATURES.violations[1]
     penalties.shape[priority] = WEIGHTS.flat
+    penalties.weight[penalties.priority == priority] = WEIGHTS.first
     limits = {"fixed": priority, "share": share}
     annealer.cool(TEMPERATURES.violations, proposals, WEIGHTS.patience, priority + 1, **limits)
     if not annealer.meets(priority):
@@ -29,11 +48,18 @@ def _meet_wish(annealer: Annealer, priority: int, proposals: float, share: float
     annealer.restart()
 
 
-def _repair(annealer: Annealer, temperature: float, proposals: float) -> None:
+def _repair(annealer: Annealer, level: int, proposals: float) -> None:
     "Bring the present state within the budgets, and keep it if it then beats the incumbent."
     labels, sites = annealer.best.labels.copy(), annealer.best.site.copy()
     annealer.forget()
-    annealer.cool((temperature, temperature), proposals, NO_PATIENCE, len(annealer.best.violated))
+    cold, priorities = annealer.scales[level].cold, len(annealer.best.violated)
+    each = proposals / (1 + len(VALIDITY.fading))
+    if not annealer.cool((cold, cold), each, NO_PATIENCE, priorities):
+        for weight in VALIDITY.fading:
+            annealer.weigh_level(level, weight)
+            if _seek_validity(annealer, each, 1.0):
+                break
+        annealer.weigh_level(level, 1.0)
     annealer.load(labels, sites)
     annealer.sweep(np.zeros(0), 0, 0, np.inf)  # no proposal, but the better is remembered
 
@@ -62,17 +88,19 @@ def _minimise(annealer: Annealer, level: int, proposals: float, share: float) ->
     if annealer.cool((hot, cold), proposals, WEIGHTS.patience, *goal, share=hurried):
         return True
     if (penalties.violated > penalties.budget).any():
-        _repair(annealer, cold, 4 * COOLING.finish * proposals)
+        _repair(annealer, level, COOLING.repair * proposals)
     return _descend(annealer, level, COOLING.finish * proposals, target, share)
 
 
-def anneal(annealer: Annealer, proposals: Floats) -> bool:
+def anneal(annealer: Annealer, proposals: Floats, is_warm: bool = False) -> bool:
     """Improve the incumbent, with about that many `proposals` for each level of cost.
 
+    If it `is_warm`, it is not given up for the sake of validity alone.
     Returns whether it cannot be bettered: it violates nothing, and every cost is at its floor."""
     priorities, levels = len(annealer.best.violated), len(proposals)
     enforce(annealer.penalties, 0, budget=0)
-    annealer.weigh(0, WEIGHTS.first)
+    if not is_warm:
+        _make_valid(annealer, proposals.max())
     for priority in range(1, priorities):
         share = COOLING.hurry * priority / priorities / levels
         _meet_wish(annealer, priority, proposals.max() / priorities, share)
