@@ -44,7 +44,8 @@ def until_it_works(
 ) -> tuple[TrainingData, T]:
     "What `fit` is `given` with `X`, as it is read for a count that works, and what `solve` gives."
 
-    read = partial(read_training_data, model, X, *given)
+    features, graph, weights = given
+    read = partial(read_training_data, model, X, features, graph, weights)
 
     def attempt(k: int) -> tuple[TrainingData, T]:
         return (data := read(k)), solve(data)

@@ -8,7 +8,6 @@ __all__ = ['named_graph']
 # %% ../../nbs/fitting/17_named.ipynb #767e4ece
 from typing import Any
 
-import pandas as pd
 from scipy import sparse
 
 from ..errors import listing

@@ -49,7 +49,8 @@ def _read(path: str) -> Iterator[tuple[tuple[str, str], _Line]]:
     if not has >= set(HEADER[:2]):
         raise ValueError(
             f"{path} has no columns 'typed' and 'meant', so it is not a file of corrections. To "
-            f"have one written, give {setting('corrections')} the name of a file that does not exist"
+            f"have one written, give {setting('corrections')} the name of a file that does not "
+            "exist"
         )
     names = [name for name in HEADER[:3] if name in has]
     sheet = read_sheet(grid, names, skip=[])
