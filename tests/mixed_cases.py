@@ -60,7 +60,8 @@ class Case:
             self.levels[:2] = [[(1, drawn[0]), (2, drawn[1])]]
 
     def _draw_sites(self, rng):
-        self.sites = pd.DataFrame({"site": [*"ABC"], "max": rng.integers(2, 6, 3)})
+        self.most = rng.integers(2, 6, 3)
+        self.sites = pd.DataFrame({"site": [*"ABC"], "max": self.most})
         self.sites["teams"] = [rng.integers(1, 3), 1, 1]
         self.site_of = np.repeat(range(3), self.sites["teams"])
         self.k = self.places = len(self.site_of)
@@ -79,7 +80,7 @@ class Case:
     def _fits_sites(self, labels):
         at = self.site_of[list(labels)]
         loads, used = np.bincount(at, minlength=3), set(labels) | ({0} if self.open else set())
-        within = (loads <= self.sites["max"].to_numpy()).all() and loads[1:].sum() <= self.shared
+        within = (loads <= self.most).all() and loads[1:].sum() <= self.shared
         return within and len(used) <= self.k and not np.isnan(self.costs[range(self.n), at]).any()
 
     def is_valid(self, labels):
