@@ -8,125 +8,161 @@ __all__ = ['Fallback', 'search']
 # %% ../../nbs/search/00_driver.ipynb #b7a8a21f
 import itertools
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
 import numpy as np
 
 from ..ifc.answers import answer
-from ..ifc.centreless import Company
 from ..ifc.problem import IFC, Clustering, trivial
 from ..ifc.relation import FeatureRelation, tally
 from ..neighbours.counts import sum_similar
-from ..rules.constraints import Constraints
 from ..rules.primitives import Quota
 from ..runtime.arrays import Ints
 from ..runtime.clock import Clock
 from ..runtime.progress import Progress
 from ..runtime.threads import in_workers
-from .annealing.levels import Level, Levels, even_order
+from .annealing.levels import Level, Levels, even_order, rank_by_cost
+from .annealing.population import Population
 from .annealing.refining import refine
-from .annealing.starts import Candidate, quench
-from .annealing.tournament import Job, Tournament, candidate, is_demanding
-from .assignment.relaxation import Relaxation, relax
+from .annealing.starts import Candidate, make_candidate, quench, ranked
+from .annealing.tournament import Job, Tournament, is_demanding
+from .assignment.classes import Classes
+from .assignment.components import approximate_classes, find_components, is_listable
+from .assignment.relaxation import relax
 from .rescue import rescue
-from .settings import COARSENING, EFFORT, STARTS
+from .settings import COARSENING, EFFORT, PATTERNS, STARTS
 from ..wording import setting
 
-# %% ../../nbs/search/00_driver.ipynb #2ce7e979
+# %% ../../nbs/search/00_driver.ipynb #3ad723af
+def _unfair_share(problem: IFC, labels: Ints) -> float:
+    "The share of the rows that are unfair: estimated on a large table, but 0 only if none is."
+    relation, required = problem.relation, problem.required
+    if not required.any():
+        return 0.0
+    if isinstance(relation, FeatureRelation):
+        tree = relation.tree
+        if len(tree.points) > COARSENING.many_profiles:  # a few rows often settle it
+            rows = np.arange(0, relation.n, relation.n // COARSENING.probe)
+            members = tally(relation.profile, len(tree.points), labels, problem.k)
+            near = sum_similar(tree, tree.points[relation.profile[rows]], members)
+            unfair = near[np.arange(len(rows)), labels[rows]] < required[rows]
+            if unfair.any():
+                return float(unfair.mean())
+    return float((relation.together(labels) < required).mean())
+
+
+def _is_rugged(problem: IFC) -> bool:
+    "Whether annealing alone is likely to be stuck."
+    return problem.constraints is not None or is_demanding(problem)
+
+
+def _classes_to_relax(levels: Levels) -> Classes | None:
+    "The exact or approximate classes of the relaxation, or `None` if it would be a poor guide."
+    level, n = levels.exact, len(levels.order)
+    if not level.has_centres or n <= EFFORT.tiny:
+        return None
+    if (classes := levels.classes) is not None:
+        many_priced_rows = level.rules is not None and level.rules.of(Quota) and n > STARTS.sample
+        return classes if classes.floor.max() > 1 or many_priced_rows else None
+    moderate = PATTERNS.fewest_rows <= n <= PATTERNS.most_rows
+    if not is_listable(level.needs) or (_is_rugged(levels.problem) and not moderate):
+        return None
+    component = find_components(level.needs)
+    if not (component.any() or is_demanding(levels.problem)):
+        return None
+    return approximate_classes(level.needs, component)
+
+
+def _tournaments(populations: list[Population], warm: bool, effort: float) -> list[Tournament]:
+    """A tournament for each of the `populations`.
+
+    Unless the relaxation is the problem itself, every second one does without it."""
+    first, levels = populations[0], populations[0].levels
+    level, relaxed = levels.exact, None
+    if (classes := _classes_to_relax(levels)) is not None:
+        rank = rank_by_cost(level.objective, first.labels, first.centres)
+        relaxed = relax(level.objective, level.k, classes, level.rules, rank)
+    solves = levels.classes is not None and level.rules is None
+    return [
+        Tournament(
+            population,
+            relaxed if solves or i % 2 == 0 else None,
+            thorough=i > 0 or _is_rugged(levels.problem),
+            warm=warm and i == 0,
+            effort=effort,
+        )
+        for i, population in enumerate(populations)
+    ]
+
+# %% ../../nbs/search/00_driver.ipynb #4d8b57a8
 Fallback = Callable[[Ints], Ints | None]
 
 
-def _unfair_share(problem: IFC, labels: Ints) -> float:
-    "The share of the rows that are unfair: estimated on a large table, but 0 only if none is."
-    relation = problem.relation
-    if not problem.required.any():
-        return 0.0
-    if (
-        isinstance(relation, FeatureRelation)
-        and len(relation.tree.points) > COARSENING.many_profiles
-    ):
-        rows = np.arange(0, relation.n, relation.n // COARSENING.probe)  # these often settle it
-        members = tally(relation.profile, len(relation.tree.points), labels, problem.k)
-        near = sum_similar(relation.tree, relation.tree.points[relation.profile[rows]], members)
-        if share := (near[np.arange(len(rows)), labels[rows]] < problem.required[rows]).mean():
-            return float(share)
-    return float((relation.together(labels) < problem.required).mean())
-
-
-def _relaxation(levels: Levels, free: Clustering) -> tuple[Relaxation | None, bool]:
-    """The relaxed problem, if it is a good guide, and whether it is the problem itself.
-
-    Components are a poor guide under rules or a demanding theta, when clusters cut them finely.
-    Quotas' prices repay their time only on a large table, and do not settle beside floors.
-    On a tiny table, a single move shifts the centres too far for Lloyd's steps to judge it."""
-    level, order = levels.exact, levels.order
-    kinds, exact = levels.kinds
-    floors, rules = kinds.floor.max() > 1, level.rules
-    if not exact:
-        guides = floors and len(kinds.floor) > 1 and not (rules or is_demanding(levels.problem))
-    elif rules and rules.of(Quota):
-        guides = not floors and len(order) > STARTS.sample
-    else:
-        guides = floors
-    if not (level.has_centres and guides) or len(order) <= EFFORT.tiny:
-        return None, False
-    paid = level.objective.costs(free.centres).min(axis=1)
-    rank = free.labels[order] + paid / (2 * paid.max() or 1)
-    return relax(level.objective, level.k, kinds, level.rules, rank), exact and level.rules is None
-
-
-def _do(exact: Level | None, job: Job) -> Candidate:
+def _run_job(exact: Level | None, job: Job) -> Candidate:
     work, start = job
     return work(start._replace(level=start.level or cast(Level, exact)))
 
 
-def _in_workers(jobs: list[Job], levels: Levels, clock: Clock) -> list[Candidate]:
+def _run_jobs(jobs: list[Job], levels: Levels, clock: Clock) -> list[Candidate]:
     "The jobs' results. The level of all the rows travels apart from them, so it is sent once."
     exact, sent = None, []
     for work, start in jobs:
         if start.level is levels.exact:
             exact, start = start.level, start._replace(level=cast(Level, None))
         sent.append((work, start))
-    return in_workers(_do, sent, levels.n_jobs, clock, (exact,))
+    return in_workers(_run_job, sent, levels.n_jobs, clock, (exact,))
 
 
-def _play(
+def _or_fallback(best: Candidate, levels: Levels, fallback: Fallback) -> Candidate:
+    "`best` if it is valid; else what `fallback` finds from its labels, if anything."
+    if not best.violations:
+        return best
+    labels = fallback(best.labels[np.argsort(levels.order)])
+    if labels is None:
+        return best
+    return make_candidate(levels.exact, labels[levels.order], best.centres)
+
+
+def _run_rounds(
     tournaments: list[Tournament], progress: Progress, fallback: Fallback | None
-) -> Candidate:
-    "Play the tournaments side by side. The winner is a clustering of all the rows."
+) -> None:
+    "Run the tournaments side by side, a round at a time, until all have ended."
     levels, clock = tournaments[0].levels, tournaments[0].clock
-    rugged = is_demanding(levels.problem) or levels.problem.constraints is not None
-    rounds = [tournament.rounds(rugged or i > 0) for i, tournament in enumerate(tournaments)]
-    waiting = {each: next(each) for each in rounds}
+    rounds = [tournament.rounds() for tournament in tournaments]
+    waiting = {each: jobs for each in rounds if (jobs := next(each, None))}
     for number in itertools.count(1):
         progress.stage(f"searching, round {number}", 65 - 40 / number)
-        jobs = [job for batch in waiting.values() for job in batch]
-        found = _in_workers(jobs, levels, clock)
-        exact = [i for i, (_, start) in enumerate(jobs) if start.level is levels.exact]
-        if fallback and exact:
-            best = min(exact, key=lambda i: found[i].rank)
-            found[best], fallback = _or_fallback(found[best], levels, fallback), None
-        results = iter(found)
-        for each, batch in list(waiting.items()):
-            try:
-                waiting[each] = each.send([next(results) for _ in batch])
-            except StopIteration:
-                del waiting[each]
         if not waiting:
-            break
+            return
+        jobs = [job for batch in waiting.values() for job in batch]
+        found = _run_jobs(jobs, levels, clock)
+        on_all_rows = [i for i, (_, start) in enumerate(jobs) if start.level is levels.exact]
+        if fallback and any(jobs[i][1].sweeps for i in on_all_rows):  # more than quick repairs
+            best = min(on_all_rows, key=lambda i: found[i].rank)
+            found[best], fallback = _or_fallback(found[best], levels, fallback), None
+        results, batches, waiting = iter(found), waiting, {}
+        for each, batch in batches.items():
+            with suppress(StopIteration):
+                waiting[each] = each.send([next(results) for _ in batch])
+
+
+def _winner(tournaments: list[Tournament], progress: Progress) -> Candidate:
+    "The best clustering of all the rows. Winners on cells are first refined."
+    levels = tournaments[0].levels
     if levels.whole is levels.exact:
-        return min((each.pool[0] for each in tournaments), key=lambda winner: winner.rank)
+        return ranked(each.winner for each in tournaments)[0]
     progress.stage("making every row fair", 65)
     sweeps = int(np.clip(COARSENING.cell_visits / len(levels.order), *COARSENING.cell_sweeps))
-    starts = (each.follow(each.pool[0], levels.whole, sweeps) for each in tournaments)
-    refined = (refine(start, levels.exact, levels.faithful, levels.n_jobs) for start in starts)
-    return min(refined, key=lambda winner: winner.rank)
+    starts = [each.population.follow(each.winner, levels.whole, sweeps) for each in tournaments]
+    refined = [refine(start, levels.exact, levels.faithful, levels.n_jobs) for start in starts]
+    return ranked(refined + tournaments[0].population.reserve)[0]
 
 
 def _note(tournaments: list[Tournament]) -> dict[str, str]:
     "A sentence for the summary, if the best two starts ended far apart."
-    best, *rivals = sorted((each.pool[0] for each in tournaments), key=lambda each: each.rank)
+    best, *rivals = ranked(each.winner for each in tournaments)
     gap = tournaments[0].disagreement
     if rivals:
         gap = rivals[0].cost / best.cost - 1 if best.cost > 0 else 0.0
@@ -137,15 +173,7 @@ def _note(tournaments: list[Tournament]) -> dict[str, str]:
         f"{setting('n_init')} may find a cheaper clustering."
     }
 
-
-def _or_fallback(best: Candidate, levels: Levels, fallback: Fallback) -> Candidate:
-    "`best` if it is valid; else what `fallback` finds, if anything."
-    if not best.broken or (labels := fallback(best.labels[np.argsort(levels.order)])) is None:
-        return best
-    level, labels = levels.exact, labels[levels.order]
-    return candidate(level, labels, level.recentred(labels, best.centres))
-
-
+# %% ../../nbs/search/00_driver.ipynb #db9ec6c5
 def search(
     problem: IFC,
     free: Clustering,
@@ -158,44 +186,53 @@ def search(
     single: Clustering | None = None,
     fallback: Fallback | None = None,
     warm: Clustering | None = None,
+    effort: float = 1.0,
 ) -> Clustering:
-    """A cheap clustering in which every row is fair. `free` is a good unconstrained one.
+    """A cheap clustering of `problem` in which every row is fair.
 
-    `n_init` tournaments are played; "auto" is one. `single` is the one-cluster answer, if known,
-    and `warm` a fair answer under fewer rules, from which some runs start.
+    `free` is a good unconstrained clustering, and `single` the one-cluster answer, if known.
+    `warm` is a fair clustering that may break rules, from which some runs start.
+    `n_init` is the number of tournaments, where "auto" is one, and `effort` the share of the
+    usual work that each does. With less than the usual effort, only `warm` is improved.
+
     Under rules the result may break something, and is then the closest found: check it. If the
     first runs on all the rows find nothing valid, `fallback` is called with the closest labels,
     and may return valid ones."""
-    objective, n, clock = problem.objective, problem.objective.n, clock or Clock()
+    if not problem.by_centres:
+        raise TypeError("This search minimises only the distance to centres")
+    n, rules = problem.objective.n, problem.constraints
+    clock, progress = clock or Clock(), progress or Progress(False)
     count = 1 if isinstance(n_init, str) else n_init
-    if isinstance(objective, Company) and problem.constraints is None:
-        problem = replace(problem, constraints=Constraints(n, problem.k))
-    rules, known = problem.constraints, []
+
     unfair = _unfair_share(problem, free.labels) if rules is None else 1.0
-    if not unfair:
-        if (n > EFFORT.tiny and count == 1) or free.cost == 0 or problem.k == 1:
-            return free
-        known.append(free)
-    single = single or trivial(objective)
+    worth_searching = (n <= EFFORT.tiny or count > 1) and free.cost > 0 and problem.k > 1
+    if not unfair and not worth_searching:
+        return free
+    single = single or trivial(problem.objective)
     if rules is None and single.cost == 0:
         return single
+
     clock.grace = EFFORT.grace[0] * clock.elapsed + EFFORT.grace[1]
     labels, centres, valid = free.labels.copy(), free.centres, False
     details: dict[str, str] = {}
     if rules is not None or not clock.past():
         levels = Levels(problem, even_order(problem, free, np.random.default_rng(seed)), n_jobs)
         seeds = [(seed, i) if i else (seed,) for i in range(count)]
-        tournaments = [Tournament(levels, warm or free, single.cost, each, clock) for each in seeds]
-        relaxed, solves = _relaxation(levels, free)
-        if relaxed:
-            for each in tournaments[:: 1 if solves else 2]:  # the others begin afresh
-                each.lead(relaxed, solves)
-        best = _play(tournaments, progress or Progress(False), fallback if rules else None)
-        if 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.repairable and not clock.past():
-            best = min(best, quench(tournaments[0].as_given()), key=lambda found: found.rank)
-        labels[levels.order], centres, valid = best.labels, best.centres, not best.broken
-        details = _note(tournaments)
-    if rules is None and not valid:
+        given = warm or free
+        populations = [Population(levels, given, single.cost, x, clock, effort) for x in seeds]
+        tournaments = _tournaments(populations, warm is not None, effort)
+        _run_rounds(tournaments, progress, fallback if rules else None)
+        best, details = _winner(tournaments, progress), _note(tournaments)
+        nearly_fair = 0 < unfair <= EFFORT.nearly_fair and n <= EFFORT.repairable
+        if nearly_fair and levels.classes is None and not clock.past():
+            as_given = populations[0].cold(populations[0].given(levels.exact), firmness=0.0)
+            best = ranked([best, quench(as_given)])[0]
+        labels[levels.order], centres, valid = best.labels, best.centres, not best.violations
+
+    if rules is not None:
+        return replace(answer(problem, labels), details=details)
+    if not valid:
         labels = rescue(problem.assignment(centres), labels, clock)
     found = replace(answer(problem, labels), details=details)
-    return found if rules else min([*known, found, single], key=lambda each: each.cost)
+    fair = [found, single] if unfair else [free, found, single]
+    return min(fair, key=lambda each: each.cost)

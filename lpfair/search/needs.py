@@ -6,7 +6,7 @@
 __all__ = ['Needs', 'tree_needs', 'graph_needs', 'exact_needs', 'snap_to_cells', 'coarse_needs']
 
 # %% ../../nbs/search/10_needs.ipynb #1ba80a86
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
@@ -36,10 +36,10 @@ class Needs(NamedTuple):
         return self.tree is None
 
     @property
-    def width(self) -> Any:
+    def width(self) -> Ints:
         "How many profiles each one counts on. The runs must be stored."
         first, spans = self.counts_on
-        return np.add.reduceat(spans[:, 1] - spans[:, 0], first[:-1]).astype(np.int64)
+        return np.asarray(np.add.reduceat(spans[:, 1] - spans[:, 0], first[:-1]), np.int64)
 
     def graph(self) -> sparse.csr_array:
         "The profiles that each one counts on, as a sparse matrix. The runs must be stored."
@@ -51,7 +51,12 @@ class Needs(NamedTuple):
 
 
 def _needs(
-    profile: Ints, required: Any, out: Runs, back: Runs, tree: Tree | None, visit_time: float
+    profile: Ints,
+    required: Ints | Floats,
+    out: Runs,
+    back: Runs,
+    tree: Tree | None,
+    visit_time: float,
 ) -> Needs:
     need = np.rint(np.bincount(profile, required) / np.bincount(profile)) + 1
     return Needs(profile.astype(np.uint32), need.astype(np.int32), out, back, tree, visit_time)
@@ -74,7 +79,9 @@ def _lookup_time(tree: Tree, queries: Floats) -> float:
     return time / len(queries)
 
 
-def tree_needs(tree: Tree, profile: Ints, required: Any, n_jobs: int | None = None) -> Needs:
+def tree_needs(
+    tree: Tree, profile: Ints, required: Ints | Floats, n_jobs: int | None = None
+) -> Needs:
     "The needs of rows whose profiles are in `tree`."
     size = len(tree.points)
     queries = tree.points[:: size // 32 + 1 if size * size > 2 * COARSENING.stored_runs else 1]
@@ -101,7 +108,7 @@ def _matrix_runs(matrix: sparse.csr_array) -> Runs:
     return Runs(np.searchsorted(at, matrix.indptr), spans)
 
 
-def graph_needs(graph: sparse.csr_array, required: Any) -> Needs:
+def graph_needs(graph: sparse.csr_array, required: Ints | Floats) -> Needs:
     "The needs of rows that are similar as `graph` says."
     graph = (graph.astype(bool) + sparse.eye_array(len(required), dtype=bool)).tocsr()
     order = reverse_cuthill_mckee(graph, symmetric_mode=False)
@@ -112,7 +119,8 @@ def graph_needs(graph: sparse.csr_array, required: Any) -> Needs:
 
 def _no_needs(n: int) -> Needs:
     "One profile that holds all `n` rows, and needs nobody."
-    return graph_needs(sparse.csr_array((1, 1)), [0])._replace(profile=np.zeros(n, np.uint32))
+    one = graph_needs(sparse.csr_array((1, 1)), np.zeros(1))
+    return one._replace(profile=np.zeros(n, np.uint32))
 
 
 def exact_needs(relation: Relation, required: Ints, n_jobs: int | None = None) -> Needs:

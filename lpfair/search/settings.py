@@ -8,7 +8,7 @@ __all__ = ['STARTS', 'ANNEALING', 'WEIGHTS', 'RULES', 'REARRANGING', 'PATTERNS',
            'WorkModel']
 
 # %% ../../nbs/search/05_settings.ipynb #e3171fbc
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 # %% ../../nbs/search/05_settings.ipynb #e5fbb9a4
 @dataclass
@@ -16,10 +16,15 @@ class Starts:
     "Lloyd's steps under constraints, and the chains of descents that are made of them."
 
     cycle: int = 4  # steps between flips, and between looks at the progress
-    tries: int = 10  # flips that may fail in a row for one kind
+    tries: int = 10  # flips that may fail in a row for one class
     most_steps: int = 101  # of a descent; one more than a multiple of the cycle
     tolerance: float = 2e-4  # a cycle that saves less than this share is the last,
     hope: float = 4.0  # or if this many times its saving would not make the descent the best
+    last_tolerance: float = 1e-5  # the tolerance of the descent that gives the answer
+    single_moves: int = 50  # the most that follow it,
+    single_move_cells: int = 20_000  # if rows times clusters are at most this
+    class_width: float = 2.5  # of an approximate class, in neighbourhoods; 1 or more
+    excess: float = 0.02  # a descent goes on while a quota is over by this share of a cluster
     price_steps: int = 2  # how often the quotas' prices move in a step,
     gains: tuple[float, float] = (0.05, 100.0)  # by between these multiples of the excess,
     gain_factors: tuple[float, ...] = (0.5, 1, 1.2)  # changed if that turns, ends or goes on
@@ -30,12 +35,15 @@ class Starts:
     powers: tuple[float, ...] = (0, 0.5, 1)  # a new centre's row is drawn by its cost to one
     sample: int = 4000  # rows; a table of over twice as many is sampled
     sample_per_cluster: int = 200  # rows for each cluster, if that is more
-    least_floor: int = 3  # a kind is not thinned to a smaller floor than this
-    budget: float = 2.5  # in rounds of a tournament, if the relaxation is the problem itself,
-    lead: float = 1.0  # and if annealing follows,
-    temperatures: tuple[float, ...] = (0.3, 0.15)  # with a run from each of these,
-    finishes: int = 3  # in this many rounds,
-    few_components: int = 10  # or until the runs agree, if so few leave little to recombine
+    least_floor: int = 3  # a class is not thinned to a smaller floor than this
+    budget: float = 2.5  # in rounds of a tournament, if rows have needs and fall into classes,
+    lead: float = 1.0  # and otherwise
+    near: float = 0.002  # a repair that adds at most this share to the cost ends the search
+    temperatures: tuple[float, ...] = (0.3, 0.15)  # of the runs that go on from the answer,
+    finishes: int = 3  # in at most this many rounds
+    opening: float = 1.2  # or in one round with this budget, if patterns are searched next,
+    runs: int = 8  # of at most this many runs,
+    fresh_runs: float = 0.25  # of which this share begin afresh
     disagreement: float = 0.03  # first chains that end this far apart are reported
 
 
@@ -95,7 +103,7 @@ ANNEALING, WEIGHTS = Annealing(), Weights()
 # %% ../../nbs/search/05_settings.ipynb #cdde3c06
 @dataclass
 class RuleSearch:
-    "What sizes, balance, pairs and company add."
+    "What sizes, balance, must-links and cannot-links add."
 
     stiffness: float = 1.0  # a quota's least weight, over the temperature
     price_step: float = 0.3  # the share of a quota's pull that joins its price each sweep, 0 to 1
@@ -107,13 +115,6 @@ class RuleSearch:
     effort: float = 1.5  # the factor on the budget under rules and fairness,
     quota_effort: float = 0.75  # under sizes and balance alone,
     pair_effort: float = 3.0  # and under pairs without fairness
-    company_temperatures: tuple[float, float] = (0.5, 0.1)  # from and to; its unit differs
-    company_pace: float = 0.1  # the least factor on how fast its weights and prices move
-    company_closing: float = 0.15  # the last share of a run, in which they do not decay
-    company_rounds: tuple[float, ...] = (0.04, 0.96)  # each round's share of the sweeps
-    company_sweeps: tuple[int, int] = (400, 50_000)  # for each row, and at most; for all runs
-    company_budget: float = 3e10  # nanoseconds; the most that those sweeps may take
-    company_pairs: int = 50_000_000  # the most similar pairs that are listed
 
 
 RULES = RuleSearch()
@@ -123,18 +124,18 @@ RULES = RuleSearch()
 class Rearranging:
     "Reseeding and merging."
 
-    donor_power: int = 6  # how strongly a donor with company to spare is preferred
-    spare_company: float = 1.8  # a wary reseeding needs a donor with this many times its need
+    donor_power: int = 6  # how strongly a donor with similar rows to spare is preferred
+    spare: float = 1.8  # a wary reseeding needs a donor with this many times its need
     failures: int = 3  # wary reseedings that may fail before empty clusters are left empty
     merges: int = 2  # how often a run that finds nothing valid merges two clusters
-    redeal: float = 0.7  # the chance that the first merge is dealt out again by kind of row
+    redeal: float = 0.7  # the chance that the first merge is dealt out again by class of row
     local_share: float = 0.01  # no merge is tried with fewer unfair rows than this share,
     local_need: int = 3  # if the typical need is at most this
 
 
 @dataclass
 class Patterns:
-    "Opening and closing clusters, where fairness is demanding."
+    "Opening and closing clusters, where single moves are likely to be stuck."
 
     demanding: float = 0.75  # it is used when needs are those of this theta or more,
     selective: float = 0.25  # at most this share of pairs are similar,
@@ -144,14 +145,29 @@ class Patterns:
     chains: tuple[int, ...] = (4, 2, 2)  # how many clusterings each round of it improves
     budget: float = 2.0  # of each such round, over that of an ordinary one,
     k_power: float = 0.25  # which grows with k to this further power
-    # The odds of each proposal, in their order.
-    odds: tuple[float, ...] = (2, 1, 3, 1.5, 1.5, 0.5, 0.3, 1.5)
+    brief_chains: tuple[int, ...] = (2, 2)  # the same two, where fairness is not demanding
+    brief_budget: float = 0.8
+    largest_part: float = 0.9  # there, it is used if no component has a larger share of the rows
+    few_components: int = 10  # with more, a trial makes proposals in several,
+    at_once: int = 12  # up to this many
+    odds: dict[str, float] = field(  # of each proposal
+        default_factory=lambda: {
+            "split_one": 2,
+            "relocate_one": 1,
+            "borrow_cluster": 2,
+            "borrow_region": 1.5,
+            "open_one": 2.5,
+            "close_one": 1.5,
+            "replace_one": 0.5,
+            "confine_one": 1,
+            "level_out": 1.5,
+        }
+    )
     donors: int = 12  # how many of the best clusterings lend regions and clusters
-    whole_odds: float = 0.3  # of a cluster wholly open or closed, beside one that is partly so
+    whole_odds: float = 0.3  # of opening a cluster that is wholly closed, beside one partly so
     novelty: float = 3.0  # how strongly a donor's most different cluster is preferred
-    landmarks: int = 32  # the profiles round which regions are drawn,
-    crowding: float = 0.3  # with odds that grow as this power of their rows
-    whole_part: float = 0.35  # the chance that a region is a whole part
+    landmarks: int = 16  # the profiles of each component round which regions are drawn
+    whole_part: float = 0.35  # the chance that a region is a whole component
     room: float = 0.95  # pairs are held open only where their shares add up to at most this
     closed_weight: float = 5.0  # the first weight of a pair that is not held
     overhead: int = 10  # what setting a proposal up costs, in sweeps
@@ -164,6 +180,8 @@ class Patterns:
     first_hope: float = 0.05  # a proposal costlier by this share after one stretch is dropped,
     hope: float = 2.0  # or later, if this many times its last gain would not make it the best
     converged: float = 3e-4  # a stretch that gains less than this share is the last
+    repair_hope: float = 0.002  # a proposal is dropped if its repair makes it this much dearer,
+    repair_stretch: int = 20  # which is looked at after every so many sweeps
 
 
 REARRANGING, PATTERNS = Rearranging(), Patterns()

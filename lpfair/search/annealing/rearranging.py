@@ -6,8 +6,6 @@
 __all__ = ['reseeded', 'merged_pair']
 
 # %% ../../../nbs/search/annealing/50_rearranging.ipynb #14060df4
-from typing import Any
-
 import numpy as np
 
 from ...ifc.objective import members
@@ -22,10 +20,10 @@ def reseeded(
     level: Level,
     penalties: Penalties,
     labels: Ints,
-    centres: Any,
+    centres: np.ndarray,
     rng: np.random.Generator,
     wary: bool = False,
-) -> tuple[Ints, Any]:
+) -> tuple[Ints, np.ndarray]:
     "Labels and centres after each starved cluster has taken half of another, and its weights."
     term, needs, objective, k = penalties.fairness, level.needs, level.objective, level.k
     short = (term.members * (2 * term.slack <= -needs.need)).sum(axis=1)
@@ -38,7 +36,7 @@ def reseeded(
     odds = np.bincount(labels, paid * plenty**REARRANGING.donor_power, k)
     odds[starved] = 0
     if wary:
-        odds *= np.bincount(labels, plenty - REARRANGING.spare_company, k) > 0
+        odds *= np.bincount(labels, plenty - REARRANGING.spare, k) > 0
     for c in starved[: min(np.count_nonzero(odds), 1 if wary else k)]:
         donor = rng.choice(k, p=odds / odds.sum())
         rows = np.flatnonzero(labels == donor)
@@ -50,8 +48,8 @@ def reseeded(
     return labels, centres
 
 # %% ../../../nbs/search/annealing/50_rearranging.ipynb #eaa992f6
-def merged_pair(level: Level, labels: Ints, centres: Any, redeal: bool = False) -> Ints:
-    "`labels` with two clusters joined and then, if `redeal`, parted by kind of row."
+def merged_pair(level: Level, labels: Ints, centres: np.ndarray, redeal: bool = False) -> Ints:
+    "`labels` with two clusters joined and then, if `redeal`, parted by class of row."
     costs, groups = level.objective.costs(level.recentred(labels, centres)), members(labels)
     used = [c for c, rows in enumerate(groups) if len(rows)]
     price = np.array([costs[groups[c]][:, used].sum(axis=0) for c in used])

@@ -14,15 +14,15 @@ import numpy.typing as npt
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import by_reference, fast_kernel, lean_kernel
 from .fairness import forecast, reweigh_fairness
-from .moves import MADE, PASSED, State, list_members, offer
-from .penalties import Stage, broken_rules, reweigh_rules
+from .moves import MADE, PASSED, SearchState, list_members, offer
+from .penalties import Stage, reweigh_rules, rule_violations
 from ..settings import WORK
 
 # %% ../../../nbs/search/annealing/40_sweeps.ipynb #69df3332
 class Means(NamedTuple):
     "What it takes for centres to follow their clusters' means."
 
-    columns: Floats  # d × n coordinates; no lines if the centres are not means
+    columns: Floats  # d × n coordinates; empty if the centres are not means
     weights: Floats  # of the rows; none if they are all 1
     sums: Floats  # k × (d + 1): room for each cluster's coordinate sums and weight
     every: int  # sweeps between recentrings; with many columns they would take all the time
@@ -34,7 +34,7 @@ class Incumbent(NamedTuple):
 
     labels: npt.NDArray[np.uint32]
     cost: Floats  # one number; infinite until there is an incumbent
-    broken: Ints  # one number: how many constraints it breaks
+    violations: Ints  # one number: how many constraints it breaks
     eager: bool  # whether to look after every move, or only after every sweep
     cursor: Ints  # the next row to be offered a move, and whether the last sweep was cut while busy
 
@@ -46,17 +46,19 @@ def make_means(columns: Floats, weights: Floats | None, k: int, pull: float = 0.
     return Means(np.ascontiguousarray(columns), weights, sums, every, 0.0 if len(weights) else pull)
 
 
-def make_incumbent(state: State) -> Incumbent:
+def make_incumbent(state: SearchState) -> Incumbent:
     "No incumbent yet. Without rules, only a fair clustering can become one."
-    broken = 0 if state.rules is None else np.iinfo(np.int64).max
-    eager = len(state.labels) <= WORK.remembered
     return Incumbent(
-        state.labels.copy(), np.array([np.inf]), np.array([broken]), eager, np.array([0, 0])
+        state.labels.copy(),
+        cost=np.array([np.inf]),
+        violations=np.array([0 if state.rules is None else np.iinfo(np.int64).max]),
+        eager=len(state.labels) <= WORK.remembered,
+        cursor=np.array([0, 0]),
     )
 
 # %% ../../../nbs/search/annealing/40_sweeps.ipynb #77f53f70
 @fast_kernel
-def _recentre(state: State, means: Means, offset: int) -> None:
+def _recentre(state: SearchState, means: Means, offset: int) -> None:
     "Price the rows at each cluster's mean. An empty cluster courts a row that pays much."
     (d, n), sums, costs, needs = means.columns.shape, means.sums, state.costs, state.fairness.needs
     spare, most, weighted = 0, -1.0, len(means.weights) > 0
@@ -83,23 +85,24 @@ def _recentre(state: State, means: Means, offset: int) -> None:
 
 
 @fast_kernel
-def _broken(state: State) -> int:
-    return int(state.fairness.unfair[0]) + broken_rules(state.rules)
+def _violations(state: SearchState) -> int:
+    return int(state.fairness.unfair[0]) + rule_violations(state.rules)
 
 
 @fast_kernel
-def _remember(state: State, best: Incumbent) -> None:
-    broken, cost = _broken(state), state.cost[0]
+def _remember(state: SearchState, best: Incumbent) -> None:
+    "Make the present clustering the incumbent, if it has fewer violations or costs less."
+    violations, cost = _violations(state), state.cost[0]
     cheaper = cost + 1e-12 * abs(cost) < best.cost[0]
-    if broken < best.broken[0] or (broken == best.broken[0] and cheaper):
-        best.cost[0], best.broken[0] = cost, broken
+    if violations < best.violations[0] or (violations == best.violations[0] and cheaper):
+        best.cost[0], best.violations[0] = cost, violations
         for v in range(len(best.labels)):
             best.labels[v] = state.labels[v]
 
 
 @fast_kernel
 def _offer_all(
-    state: State,
+    state: SearchState,
     best: Incumbent,
     stage: Stage,
     temperature: float,
@@ -123,14 +126,13 @@ def _offer_all(
 
 @lean_kernel
 def _sweeps(
-    state: State,
+    state: SearchState,
     means: Means,
     best: Incumbent,
     stage: Stage,
     temperatures: Floats,
     offsets: Ints,
     limit: int,
-    share: float,
 ) -> None:
     for s in range(len(temperatures)):
         if len(means.columns) and s % means.every == 0:
@@ -138,33 +140,32 @@ def _sweeps(
         cost = 0.0
         for v in range(len(state.labels)):
             cost += state.costs[state.labels[v], v]
-        state.cost[0] = share * cost
+        state.cost[0] = cost
         _remember(state, best)
-        sink = stage.decay if _broken(state) else stage.relax
+        sink = stage.decay if _violations(state) else stage.relax
         rise = 1.0 if best.cursor[1] and stage.least_step > 0 else stage.rise
-        tight = reweigh_fairness(state.fairness, sink, rise, stage.most_weight, stage.pooled)
+        tight = reweigh_fairness(state.fairness, sink, rise, stage.most_weight)
         reweigh_rules(state.rules, stage, sink, temperatures[s])
         forecast(state.fairness, 1 + tight // limit, offsets[s])
         list_members(state.exchanges, state.labels)
         _offer_all(state, best, stage, temperatures[s], offsets[s], limit)
         _remember(state, best)
-        if stage.until_valid and not _broken(state):
+        if stage.until_valid and not _violations(state):
             break
 
 
 @lean_kernel
 def sweep(
-    state: State,
+    state: SearchState,
     means: Means,
     best: Incumbent,
     stage: Stage,
     temperatures: Floats,
     offsets: Ints,
     limit: int,
-    share: float,
 ) -> None:
-    """One sweep at each of the `temperatures`. `offsets` are random numbers, one for each.
+    """Make one sweep at each of the `temperatures`, changing `state` and `best` in place.
 
-    `share` is 1, or a half if the rows' costs count each pair at both of its ends."""
+    `offsets` are random numbers, one for each sweep. A sweep prices at most `limit` moves."""
     parts = by_reference(state), by_reference(means), by_reference(best), by_reference(stage)
-    _sweeps(*parts, temperatures, offsets, limit, share)
+    _sweeps(*parts, temperatures, offsets, limit)

@@ -13,7 +13,8 @@ import numpy as np
 from ...ifc.vanilla import seed_centres
 from ...runtime.clock import Clock
 from ...runtime.threads import in_workers
-from .relaxation import Optimum, Relaxation, descend, unassigned
+from .descent import Optimum, descend, move_singly, unassigned
+from .relaxation import Relaxation
 from ..settings import ANNEALING, STARTS
 
 # %% ../../../nbs/search/assignment/60_multistart.ipynb #b30890aa
@@ -52,9 +53,9 @@ def _relocated(
 
 
 def follow(problem: Relaxation, chain: Chain) -> Optimum:
-    "The best that `chain` finds in its steps."
+    "The best answer to `problem` that `chain` finds in its number of steps."
     rng, clock = np.random.default_rng(chain.seed), chain.clock
-    fresh = STARTS.fresh * chain.steps * (not chain.donors)
+    fresh = 0 if chain.donors else STARTS.fresh * chain.steps
     best, spent = descend(problem, chain.best, np.inf, rng, clock)
     while spent < chain.steps and not clock.past(ANNEALING.hurry):
         if spent < fresh:
@@ -62,10 +63,16 @@ def follow(problem: Relaxation, chain: Chain) -> Optimum:
         else:
             start = _relocated(problem, best, chain.donors, rng)
         found, steps = descend(problem, start, best.cost, rng, clock)
-        best, spent = found if found.cost < best.cost else best, spent + steps + 2
+        spent += steps + 2  # making a start costs about two steps
+        if found.cost < best.cost:
+            best = found
     return best
 
 # %% ../../../nbs/search/assignment/60_multistart.ipynb #a6cd1b9d
+def _cost(optimum: Optimum) -> float:
+    return optimum.cost
+
+
 def multistart(
     whole: Relaxation,
     centres: np.ndarray,
@@ -76,29 +83,31 @@ def multistart(
 ) -> tuple[Optimum, float]:
     """The best answer in a `budget` of nanoseconds, and the spread of the independent chains.
 
-    That is the share by which the second best of them cost more than the best."""
-    rng, n, k = np.random.default_rng(seed), whole.objective.n, whole.k
-    size, pool, last = max(STARTS.sample, STARTS.sample_per_cluster * k), [], None
+    The first chain starts from `centres`. The spread is the share by which the second best
+    chain of the first round cost more than the best."""
+    rng, k = np.random.default_rng(seed), whole.k
+    size = max(STARTS.sample, STARTS.sample_per_cluster * k)
+    pool: list[Optimum] = []
+    last = None
+
+    def run(chains: list[Chain], problem: Relaxation) -> list[Optimum]:
+        return in_workers(follow, chains, n_jobs, clock, (problem,))
+
     for turn, (count, share, growth) in enumerate(STARTS.rounds):
-        problem = whole.sample(size * growth, rng) if 2 * size * growth < n else whole
-        if not turn:
-            firsts = [
-                seed_centres(problem.objective, k, rng, () if i else centres) for i in range(count)
-            ]
-            pool = [unassigned(problem, first) for first in firsts]
-        elif problem is not last:
-            moved = [
-                Chain(unassigned(problem, each.centres, each.prices), 0, seed, clock)
-                for each in pool
-            ]
-            pool = sorted(
-                in_workers(follow, moved, n_jobs, clock, (problem,)), key=lambda each: each.cost
-            )
-        steps, donors = share * budget / problem.step_time / count, tuple(pool) * bool(turn)
+        sampled = 2 * size * growth < whole.objective.n
+        problem = whole.sample(size * growth, rng) if sampled else whole
+        if turn == 0:
+            given = [centres] + [()] * (count - 1)
+            pool = [unassigned(problem, seed_centres(problem.objective, k, rng, x)) for x in given]
+        elif problem is not last:  # costs on different samples do not compare
+            moved = [unassigned(problem, each.centres, each.prices) for each in pool]
+            pool = sorted(run([Chain(each, 0, seed, clock) for each in moved], problem), key=_cost)
+        steps = share * budget / problem.step_time / count
+        donors = tuple(pool) if turn else ()
         chains = [Chain(pool[i], steps, (*seed, turn, i), clock, donors) for i in range(count)]
-        pool[:count], last = in_workers(follow, chains, n_jobs, clock, (problem,)), problem
-        pool.sort(key=lambda each: each.cost)
-        if not turn:
+        pool, last = sorted(run(chains, problem) + pool[count:], key=_cost), problem
+        if turn == 0:
             spread = pool[1].cost / pool[0].cost - 1 if pool[0].cost > 0 else 0.0
     start = pool[0] if last is whole else unassigned(whole, pool[0].centres, pool[0].prices)
-    return descend(whole, start, np.inf, rng, clock)[0], spread
+    tolerance = STARTS.last_tolerance if last is whole else None
+    return move_singly(whole, descend(whole, start, np.inf, rng, clock, tolerance)[0]), spread

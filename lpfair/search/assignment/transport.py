@@ -111,29 +111,35 @@ def transport(
 
     `costs` must be finite. `price` holds a first guess, and minus infinity for a closed cluster.
     The answer is left in it, in `labels` and in `net.held`."""
-    (n, k), bound, wanted, scanned = costs.shape, 0.0, 0, False
+    n, k = costs.shape
+    bound, wanted, scanned = 0.0, 0, False
     for c in range(k):
         net.held[c] = 0
         if price[c] >= 0:
             bound, wanted = bound + floors[c] * price[c], wanted + floors[c]
-    for v in range(n if wanted <= n else 0):
+    if wanted > n:
+        return np.inf
+    for v in range(n):
         best, least = 0, np.inf
         for c in range(k):
             best = c if costs[v, c] - price[c] < least else best
             least = min(least, costs[v, c] - price[c])
         labels[v], net.held[best], bound = best, net.held[best] + 1, bound + least
-    if wanted > n or bound >= cutoff:
+    if bound >= cutoff:
         return np.inf
-    for turn in range(2 * k):
+    for turn in range(2 * k):  # first fill each cluster to its floor, then drain priced surpluses
         root, sign = turn % k, 1 if turn < k else -1
         while sign * (floors[root] - net.held[root]) > 0 and (
             price[root] >= 0 if sign > 0 else price[root] > 0
         ):
-            for c in range(0 if scanned else k):
-                if price[c] >= 0:
-                    _scan(net, costs, labels, c, 0, (n - 1) // _block_size(costs))
-            (c, rise), scanned = _reprice(net, floors, price, root, sign), True
-            if (bound := bound + rise) >= cutoff:
+            if not scanned:
+                for c in range(k):
+                    if price[c] >= 0:
+                        _scan(net, costs, labels, c, 0, (n - 1) // _block_size(costs))
+                scanned = True
+            c, rise = _reprice(net, floors, price, root, sign)
+            bound += rise
+            if bound >= cutoff:
                 return np.inf
             while c != root:
                 a, b = (c, net.via[c]) if sign > 0 else (net.via[c], c)
