@@ -69,7 +69,7 @@ def unconstrained(posed: Restated, job: Job) -> Clustering:
 def _main(problem: IFC, job: Job, free: Clustering, warm: Placed | None, fallback: Any) -> Placed:
     job.route.append("search")
     fixed = isinstance(problem.objective, FixedCosts)
-    options: dict[str, Any] = {"n_init": job.n_init, "fallback": fallback}
+    options: dict[str, Any] = {"n_init": job.n_init, "fallback": fallback, "effort": job.effort}
     if not fixed:
         options["warm"] = warm and (warm.clustering or as_clustering(problem, warm))
     sited = _chooses_sites(problem) and problem.constraints is not None

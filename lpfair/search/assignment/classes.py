@@ -21,7 +21,7 @@ from ..needs import Needs, exact_needs
 
 # %% ../../../nbs/search/assignment/20_classes.ipynb #4e934124
 class Classes(NamedTuple):
-    "Class i is the rows `order[first[i]:first[i + 1]]`. A cluster holds 0 or `floor[i]` or more."
+    "Class i is the rows `order[first[i]:first[i + 1]]`. Its floor is `floor[i]`."
 
     order: Ints
     first: Ints
