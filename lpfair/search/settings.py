@@ -41,7 +41,7 @@ class Starts:
     near: float = 0.002  # a repair that adds at most this share to the cost ends the search
     temperatures: tuple[float, ...] = (0.3, 0.15)  # of the runs that go on from the answer,
     finishes: int = 3  # in at most this many rounds
-    opening: float = 1.2  # or in one round with this budget, if patterns are searched next,
+    opening: float = 1.0  # or in one round with this budget, if patterns are searched next,
     runs: int = 8  # of at most this many runs,
     fresh_runs: float = 0.25  # of which this share begin afresh
     disagreement: float = 0.03  # first chains that end this far apart are reported
@@ -146,7 +146,7 @@ class Patterns:
     budget: float = 2.0  # of each such round, over that of an ordinary one,
     k_power: float = 0.25  # which grows with k to this further power
     brief_chains: tuple[int, ...] = (2, 2)  # the same two, where fairness is not demanding
-    brief_budget: float = 0.8
+    brief_budget: float = 0.55
     largest_part: float = 0.9  # there, it is used if no component has a larger share of the rows
     few_components: int = 10  # with more, a trial makes proposals in several,
     at_once: int = 12  # up to this many
