@@ -54,11 +54,11 @@ ENDLESS = """
 import signal, numpy as np
 from lpfair import FairClustering
 from lpfair.search.annealing.annealer import Annealer
-from lpfair.search.annealing.tournament import Tournament
+from lpfair.search.annealing.population import Population
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
 X, Z = np.random.default_rng(0).normal(size=(2, 300, 2))
 model = FairClustering(gamma=0.85, n_jobs=2).fit(X, similarity_features=X + Z)
-Tournament.share = lambda *_: (4, 2 * 10**7)
+Population.share = lambda *_: (4, 2 * 10**7)
 cool = Annealer.cool
 Annealer.cool = lambda *a: (print("running", flush=True), cool(*a))
 try:

@@ -171,11 +171,22 @@ def assign(
         placed, price = labels[first[i] : first[i + 1]], prices[i]
         needy = floor[i] > 1  # otherwise every cluster is open, and no flip can help
         for c in range(k):
-            floors[c], price[c] = (floor[i], price[c]) if needy else (0, 0.0)
-        if not _count_open(price):
-            _open_popular(net, own, floor[i], price)
-        cost, failed = transport(net, own, floors, price, placed, np.inf), 0
-        while needy and failed < tries:
+            floors[c] = floor[i] if needy else 0
+            trial_price[c] = price[c] if needy else 0.0
+        if not _count_open(trial_price[:k]):
+            _open_popular(net, own, floor[i], trial_price)
+        cost, failed = np.inf, 0
+        while True:  # the first trial is the present pattern, so `transport` is compiled in once
+            found = transport(net, own, floors, trial_price[:k], trial_labels, cost * (1 - 1e-9))
+            failed += 1
+            if found < cost:
+                cost, failed = found, 0
+                for c in range(k):
+                    price[c] = trial_price[c]
+                for v in range(len(own)):
+                    placed[v] = trial_labels[v]
+            if not needy or failed >= tries:
+                break
             if not failed:
                 _bound_flips(own, floor[i], price, placed, bounds, scratch)
             may_add = (_count_open(price) + 1) * floor[i] <= len(own)
@@ -186,14 +197,6 @@ def assign(
                 trial_price[c] = price[c]
             trial_price[a], trial_price[b] = -np.inf, bounds[b, k + 1]
             bounds[b, a] = np.inf
-            found = transport(net, own, floors, trial_price[:k], trial_labels, cost * (1 - 1e-9))
-            failed += 1
-            if found < cost:
-                cost, failed = found, 0
-                for c in range(k):
-                    price[c] = trial_price[c]
-                for v in range(len(own)):
-                    placed[v] = trial_labels[v]
         total += cost
     return total
 
