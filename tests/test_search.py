@@ -1,5 +1,6 @@
 """method="auto" is always fair, and cheap."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -7,13 +8,15 @@ import oracle
 import pandas as pd
 import pytest
 from scipy import sparse
+from scipy.optimize import linprog
 from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
 from lpfair import FairClustering, Rules, datasets, repair
 from lpfair.search.settings import COARSENING, PATTERNS
 
-SHARED = Path(__file__).parents[2] / "shared"
+SHARED = Path(os.environ.get("LPFAIR_CASES", Path(__file__).parents[2] / "shared"))
+pytestmark = pytest.mark.usefixtures("search_only")
 
 
 def instance(seed, n, d=2):
@@ -143,6 +146,77 @@ def test_patterns_make_a_demanding_request_cheaper_and_steadier(monkeypatch):
     assert max(costs) < 0.99 * min(without) and np.ptp(costs) < np.ptp(without)
 
 
+def in_classes(n=600):
+    """Heavy-tailed columns, and a category with 25 values."""
+    rng = np.random.default_rng(1)
+    category = rng.integers(25, size=n)
+    X = rng.lognormal(rng.normal(size=(25, 2))[category] / 3, 0.9)
+    return rng, X, oracle.encoded(pd.DataFrame({"a": category.astype(str)}))
+
+
+def cost_under(X, Z, **rules):
+    model = FairClustering(6, gamma=0.5, theta=0.6, rules=Rules(**rules) if rules else None)
+    assert_fair(model.fit(X, similarity_features=Z), Z)
+    assert not oracle.broken_rules(model.labels_, 6, **rules)
+    return model
+
+
+def least_at_centres(model, X, Z, weights, limit):
+    """A bound by a linear program: the classes' floors where they are open, and limits on sums."""
+    costs, k = cdist(X, model.cluster_centers_, "sqeuclidean"), len(model.cluster_centers_)
+    floor = Z.T @ (oracle.required(oracle.similar_matrix(Z, 0.5), 0.6, 6) + 1) / Z.sum(axis=0)
+    is_open = Z.T @ np.eye(k)[model.labels_] > 0
+    return linprog(
+        costs.ravel(),
+        sparse.kron(np.r_[-Z.T, weights], sparse.eye(k)),
+        np.r_[-(floor[:, None] * is_open).ravel(), np.repeat(limit, k)],
+        sparse.kron(sparse.eye(len(X)), np.ones((1, k))),
+        np.ones(len(X)),
+        np.c_[np.zeros(costs.size), (Z @ is_open).ravel()],
+    ).fun
+
+
+def test_a_tighter_size_costs_a_little_more_and_is_assigned_exactly():
+    _, X, Z = in_classes()
+    free = cost_under(X, Z)
+    caps = np.bincount(free.labels_).max() - np.array([2, 30, 60])
+    models = [cost_under(X, Z, size_max=int(cap)) for cap in caps]
+    costs = np.array([each.cost_ for each in (free, *models)])
+    assert (costs[1:] > 0.995 * costs[:-1]).all() and costs[1] < 1.002 * costs[0]
+    for model, cap in zip(models, caps, strict=True):
+        assert model.cost_ < 1.001 * least_at_centres(model, X, Z, np.ones((1, len(X))), [cap])
+
+
+def test_a_tighter_tolerance_costs_a_little_more():
+    rng, X, Z = in_classes()
+    balance = pd.DataFrame({"b": np.where(X[:, 0] + 3 * rng.normal(size=600) > 1.5, "x", "y")})
+    free = cost_under(X, Z).cost_
+    costs = [cost_under(X, Z, balance=balance, tolerance=t).cost_ for t in (0.5, 0.3, 0.1)]
+    assert (np.array(costs) > 0.995 * np.array([free, *costs[:-1]])).all()
+    assert free < costs[-1] < 1.08 * free
+
+
+def test_classes_with_no_rule_need_no_annealer(monkeypatch):
+    """So a first run on them has far less to compile."""
+    monkeypatch.setattr("lpfair.search.annealing.annealer.sweep", None)
+    _, X, Z = in_classes(200)
+    assert cost_under(X, Z).report_.price_of_fairness > 1.01
+
+
+def test_a_category_and_a_number_cost_less_than_annealing_alone(monkeypatch):
+    rng, X, Z = in_classes(1200)
+    Z = np.c_[Z, oracle.encoded(rng.integers(12, size=(1200, 1)))]
+
+    def cost():
+        model = FairClustering(8, gamma=0.75, theta=0.6).fit(X, similarity_features=Z)
+        assert_fair(model, Z)
+        return model.cost_
+
+    with_patterns = cost()
+    monkeypatch.setattr(PATTERNS, "largest_part", 0)
+    assert with_patterns < 0.998 * cost()
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_nearly_fair_k_means_costs_little_to_make_fair(seed):
     rng = np.random.default_rng(0)
@@ -162,8 +236,7 @@ def test_more_starts_are_never_dearer():
 
 
 def test_many_small_classes_each_give_everyone_a_friend(monkeypatch):
-    monkeypatch.setattr("lpfair.search.settings.RULES.company_sweeps", (5, 2000))
-    monkeypatch.setattr("lpfair.fitting.routes.feasibility.prove", None)  # the search must do it alone
+    monkeypatch.setattr("lpfair.fitting.routes.feasibility.prove", None)  # no help from the prover
     rng, n = np.random.default_rng(0), 600
     named = np.zeros((n, n), bool)
     for v in range(n):
