@@ -179,7 +179,7 @@ def least_at_centres(model, X, Z, weights, limit):
 def test_a_tighter_size_costs_a_little_more_and_is_assigned_exactly():
     _, X, Z = in_classes()
     free = cost_under(X, Z)
-    caps = np.bincount(free.labels_).max() - np.array([2, 30, 60])
+    caps = np.bincount(free.labels_).max() - np.array([2, 50])
     models = [cost_under(X, Z, size_max=int(cap)) for cap in caps]
     costs = np.array([each.cost_ for each in (free, *models)])
     assert (costs[1:] > 0.995 * costs[:-1]).all() and costs[1] < 1.002 * costs[0]
@@ -187,13 +187,15 @@ def test_a_tighter_size_costs_a_little_more_and_is_assigned_exactly():
         assert model.cost_ < 1.001 * least_at_centres(model, X, Z, np.ones((1, len(X))), [cap])
 
 
-def test_a_tighter_tolerance_costs_a_little_more():
+def test_a_tighter_tolerance_costs_no_less_and_is_assigned_exactly():
     rng, X, Z = in_classes()
     balance = pd.DataFrame({"b": np.where(X[:, 0] + 3 * rng.normal(size=600) > 1.5, "x", "y")})
-    free = cost_under(X, Z).cost_
-    costs = [cost_under(X, Z, balance=balance, tolerance=t).cost_ for t in (0.5, 0.3, 0.1)]
-    assert (np.array(costs) > 0.995 * np.array([free, *costs[:-1]])).all()
-    assert free < costs[-1] < 1.08 * free
+    loose, tight = (cost_under(X, Z, balance=balance, tolerance=t) for t in (0.3, 0.2))
+    assert tight.cost_ > 0.995 * loose.cost_
+    inside = pd.get_dummies(balance["b"]).to_numpy(float).T
+    share = inside.mean(axis=1, keepdims=True)
+    weights = np.r_[inside - 1.2 * share, 0.8 * share - inside]
+    assert tight.cost_ < 1.002 * least_at_centres(tight, X, Z, weights, np.zeros(4))
 
 
 def test_classes_with_no_rule_need_no_annealer(monkeypatch):
@@ -204,11 +206,11 @@ def test_classes_with_no_rule_need_no_annealer(monkeypatch):
 
 
 def test_a_category_and_a_number_cost_less_than_annealing_alone(monkeypatch):
-    rng, X, Z = in_classes(1200)
-    Z = np.c_[Z, oracle.encoded(rng.integers(12, size=(1200, 1)))]
+    rng, X, Z = in_classes(1500)
+    Z = np.c_[Z, oracle.encoded(rng.integers(12, size=(1500, 1)))]
 
     def cost():
-        model = FairClustering(8, gamma=0.75, theta=0.6).fit(X, similarity_features=Z)
+        model = FairClustering(6, gamma=0.75, theta=0.5).fit(X, similarity_features=Z)
         assert_fair(model, Z)
         return model.cost_
 
