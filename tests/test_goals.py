@@ -174,7 +174,7 @@ def test_the_report_lists_whom_k_means_isolated():
     alone = oracle.company(similar, model.unconstrained_labels_) < oracle.required(similar, 0.5, 3)
     listed = lines(html_report(model), "rescued")
     assert alone.sum() > 3 and [line[0] for line in listed] == list(table.index[alone])
-    assert [line[3] for line in listed] == list(map(str, model.labels_[alone]))
+    assert [line[2].split()[0] for line in listed] == list(map(str, model.labels_[alone]))
     assert "These are 15 of the" in words(html_report(model), "closest")
     hidden = html_report(model, individuals=False)
     assert f"{alone.sum()} rows would" in words(hidden, "rescued") and not lines(hidden, "rescued")
@@ -185,7 +185,11 @@ def test_a_report_on_sites_speaks_only_of_what_was_asked():
     model = FairClustering(2, objective=["longest", "choices"], rules=["capacity <= 5"], **AT_SITES)
     page = html_report(model.fit(table))
     text = page[page.index("<body>") :].lower()
-    assert not [x for x in ("fair ", "fairness", "similar", "rules()", "cluster 0") if x in text]
+    assert not [x for x in (" fair", "unfair", "similar", "rules()", "cluster 0") if x in text]
+    costs = table[SITES].to_numpy()[np.arange(len(table)), model.facility_indices_[model.labels_]]
+    assert sorted(lines(page, "members")) == [
+        [v, f"{x:g}"] for v, x in zip(table.index, costs, strict=True)
+    ]
     assert "The longest trip is" in words(page, "goals") and "capacity <= 5" in words(
         page, "settings"
     )

@@ -53,6 +53,7 @@ class Alike(Goal):
         numbers = z_scores(points[:, is_number])
         self._z = np.hstack([numbers, z_scores(numbers**2), z_scores(points[:, ~is_number])])
         self._points, self._is_number = pd.DataFrame(points, columns=encoder.names), is_number
+        self._sources = np.repeat(np.arange(len(widths)), widths)
         if same := [name for name, cells in table.items() if cells.astype(str).nunique() == 1]:
             warn(f"Column {listing(same)} has one value, so the goal '{self}' ignores it")
 
@@ -67,11 +68,12 @@ class Alike(Goal):
         means = self._points.groupby(labels).mean()
         gaps, spreads = np.ptp(means.to_numpy(), axis=0), self._points.to_numpy().std(axis=0)
         relative = gaps / np.where(spreads > 0, spreads, 1)
+        widest_first = np.argsort(-relative.round(9), kind="stable")
         parts = [
             f"{gaps[j]:,.3g} in {means.columns[j]} ({relative[j]:.2g} s.d.)"
             if self._is_number[j]
             else f"{100 * gaps[j]:.3g} points in the share with {means.columns[j]}"
-            for j in np.argsort(-relative, kind="stable")
+            for j in widest_first[~pd.Index(self._sources[widest_first]).duplicated()]
         ]
         gap = listing(parts, 4, plain=True)
         return f"The widest gap between the means of the {nouns.clusters} is {gap}."

@@ -74,13 +74,25 @@ def by_name(index: pd.Index, rows: Ints) -> list[int]:
     return [v for _, v in sorted(zip(plain, rows.tolist(), strict=True))]
 
 
+def _borne(view: View) -> tuple[str, list[str]] | None:
+    "What rows gave their sites, such as a rank, and each row's for its own site."
+    report = view.report
+    if (given := next((goal.inputs.choices for goal in report._goals), None)) is None:
+        return None
+    each = given.each(report._codes, report._centres)
+    texts = np.where(np.isnan(each), "not listed", [f"{x:,.6g}" for x in each])
+    return given.kind, np.where((each == 0) & (given.kind == "rank"), "none given", texts).tolist()
+
+
 def rosters(view: View) -> list[dict[str, Any]]:
     "Each cluster's `name`, its `make_up`, and its `rows` in the order of their names."
     groups, index = members(view.labels), view.report.rows.index
     balanced, lines = _balanced(view, groups), view.report.rows.to_dict("list")
+    bears, lines["bears"] = _borne(view) or ("", [""] * len(index))
     return [
         {
             "name": view.heading(view.used[c]),
+            "bears": bears,
             "make_up": [(name, cells[c].main) for name, cells in balanced.items()],
             "rows": [
                 {"name": name_of(index[v]), **{name: values[v] for name, values in lines.items()}}
