@@ -2,7 +2,7 @@ PYTHON ?= python3
 JOBS ?= 2
 MARKS ?= not shared
 BIN := .venv/bin
-PIP_INSTALL := pip install --quiet $(PIP_FLAGS)
+PIP_INSTALL := pip install --quiet $(INSTALL_FLAGS)
 PYTEST := pytest -q -n $(JOBS) --dist worksteal --durations 15 -m "$(MARKS)"
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # One cache of compiled kernels for the notebooks, the tests and the installs that they make.

@@ -7,7 +7,7 @@ import pytest
 
 from lpfair.cli import main
 
-LONGEST = "test_the_papers_pages_in_chromium"
+LONGEST = {"test_the_papers_pages_in_chromium", "test_a_fit_when_numba_has_moved_a_name"}
 
 
 @pytest.fixture
@@ -47,6 +47,6 @@ def search_only(monkeypatch):
 
 
 def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that no worker is left with it at the end."""
-    items.sort(key=lambda item: item.name != LONGEST)
+    """The longest tests start first, so that no worker is left with one at the end."""
+    items.sort(key=lambda item: item.name not in LONGEST)
     gc.freeze()  # what is imported by now stays, so the collector need not go through it again
