@@ -81,7 +81,8 @@ def lower_bound(
     Parameters
     ----------
     model : FairClustering
-        A fitted model whose only goal is its cost. Progress is shown if it is `verbose`.
+        A fitted model whose only goal is its cost: distances, ranks or given costs, not scores.
+        Progress is shown if it is `verbose`.
     n_steps : int
         The most steps to take. Each costs at most two counts of similar rows.
     max_time : float or None
@@ -108,6 +109,11 @@ def lower_bound(
         raise ValueError(
             "lower_bound bounds the cost at a model's centres. This model has no centres, or has "
             f'other goals than that cost: {model.report_._goals}. Use method="exact" for a proof'
+        )
+    if "score" in model.report_.rows:
+        raise ValueError(
+            "lower_bound bounds a cost, and this model has scores. Give them as costs, such as "
+            'the best score less each one, or use method="exact" for a proof'
         )
     known = problem.objective.cost(model.labels_, model._centres)
     with Progress(bool(model.verbose)) as progress:

@@ -87,7 +87,8 @@ class Dataset:
         else:
             (rows := Rows(len(table))).order("table", table.index)
             graph = GraphRelation(read_graph(similarity_graph, rows)).matrix
-        return cls(name, table, tuple(clustered), tuple(columns), X, Z, graph)
+        similar: tuple[Any, ...] = tuple(columns)
+        return cls(name, table, tuple(clustered), similar, X, Z, graph)
 
     def _take(self, rows: Any) -> Self:
         graph = None if self.similarity_graph is None else self.similarity_graph[rows][:, rows]

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import cdist
 
-from lpfair import FairClustering, Rules, lower_bound
+from lpfair import FairClustering, Rules, Sites, lower_bound
 from lpfair.ifc.objective import DistanceMatrix
 from lpfair.ifc.problem import IFA, IFC
 from lpfair.ifc.relation import GraphRelation
@@ -71,6 +71,22 @@ def test_a_limit_that_sites_share_raises_it_but_not_above_the_enumerated_optimum
     totals = costs[np.arange(7), at].sum(axis=1)
     found = max(bounds(problem, sites, totals.max(), Clock(), 500))
     assert totals.min() + 0.1 < found <= totals[load <= 7].min() * (1 + 1e-9)
+
+
+def test_at_sites_it_is_in_the_models_units_or_refuses():
+    table = pd.DataFrame({"a": [1, 2, 3, 7], "b": [4, 3, 9, 8], "c": [9, 9, 8, 2]})
+    shared = pd.DataFrame({"site": list("abc"), "boss": list("ppq"), "boss max": [2, 2, 4]})
+    form = pd.DataFrame({"first": ["a", "b", "a", None], "second": ["c", "c", "b", None]})
+    for sites, rows, least in [
+        (Sites(shared, costs=list("abc")), table, 1 + 2 + 8 + 2),
+        (Sites(shared, choices=list(form)), form, 1 + 2 + 1),  # the last row has no rank
+    ]:
+        model = FairClustering("auto", facilities=sites).fit(rows)
+        assert model.cost_ == least
+        assert lower_bound(model) == pytest.approx((least, least), rel=1e-3)
+    scored = FairClustering("auto", facilities=Sites(scores=list("abc"))).fit(table)
+    with pytest.raises(ValueError, match="has scores"):
+        lower_bound(scored)
 
 
 @pytest.mark.parametrize("goal", ["alike a", "distance + alike a", ["longest", "distance"]])

@@ -57,7 +57,7 @@ def test_an_estimator_is_cloned_and_given_the_trials_k_and_seed():
     spy, before = Spy(9, random_state=99), DATA.X.copy()
     methods = own_methods({"plain": spy, "piped": make_pipeline(FunctionTransformer(), spy)})
     assert list(run(Trial(DATA, k=3, seed=4), methods)["n_clusters"]) == [3, 3]
-    assert seen == [(3, 4, True)] * 2 and (DATA.X == before).all()
+    assert seen == [(3, 4, True)] * 2 and (before == DATA.X).all()
     assert spy.n_clusters == 9 and not hasattr(spy, "labels_")
 
 
@@ -126,7 +126,8 @@ def test_growth_holds_a_bound_on_fair_assignments_to_the_k_means_centres():
     assert set(growth["n_rows"]) == {20, 30}
     lines = growth.query("gamma == 0.9 and n_rows == 30").set_index("method")
     trial = Trial(data, 3, 0.9, 1)
-    costs, similar = trial.problem.assignment(trial.centres).costs, oracle.similar_matrix(data.Z, 0.9)
+    costs = trial.problem.assignment(trial.centres).costs
+    similar = oracle.similar_matrix(data.Z, 0.9)
     value = written_out(costs, similar, oracle.required(similar, 1, 3)) / trial.unit
     assert lines.loc["k-means", "normalized_cost"] < value
     assert lines["lp_bound"].tolist() == pytest.approx([value] * 4)

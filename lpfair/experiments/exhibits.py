@@ -96,7 +96,7 @@ def _in_percent(axis: Any) -> None:
 
 def _finish(figure: Figure, title: str) -> None:
     drawn = (each for ax in figure.axes for each in (ax.containers or ax.lines))
-    key = {_literal(each.get_label()): each for each in drawn}
+    key: dict[str, Any] = {_literal(each.get_label()): each for each in drawn}
     figure.legend(key.values(), key, loc="outside lower center", ncols=5, frameon=False)
     figure.suptitle(title)
 

@@ -96,7 +96,7 @@ class FairnessMatrix:
         self.m = np.repeat(required[rows, None].astype(np.float64), k, axis=1)
         self.spare = relation.degree[rows, None] - self.m  # similar rows beyond those needed
         self._similar: Sums = np.zeros_like  # where nobody needs any, they are not summed
-        self._counting = self._similar
+        self._counting: Sums = np.zeros_like
         if required.any():
             self._similar, self._counting = _similar_sums(relation, rows, self.sizes)
 

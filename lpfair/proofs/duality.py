@@ -102,7 +102,7 @@ def bounds(problem: IFC, centres: Any, known: float, clock: Clock, steps: int) -
     floor = float(nearest.sum())
     yield floor
     c = np.where(barred, max(0, known - floor), costs - nearest)  # lower costs keep a bound true
-    if not (_quotas(rules) or rules.of(JointQuota)):
+    if len(_quotas(rules)) + len(rules.of(JointQuota)) == 0:
         ifa = IFA(c + nearest, problem.relation, problem.required)
         yield from (bracket.bound for bracket in brackets(ifa, clock, steps))
         return
