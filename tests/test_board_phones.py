@@ -34,7 +34,9 @@ def test_the_card_the_verdict_and_the_audit_line_stay_in_sight(visit, lpfair, sc
     moved = f'[data-row="{last.get_attribute("data-row")}"]'
     last.evaluate("card => card.click()")  # from out of sight, as a name in the panel does
     in_sight(moved, "[role=status]")
-    page.get_by_role("button", name="Move here, to Team 1", exact=True).evaluate("button => button.click()")
+    page.get_by_role("button", name="Move here, to Team 1", exact=True).evaluate(
+        "button => button.click()"
+    )
     in_sight(moved, "[role=status]")
     page.get_by_role("button", name="Download", exact=True).tap()
     in_sight("[data-command=audit]", "[role=status]")

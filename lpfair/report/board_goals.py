@@ -97,7 +97,7 @@ def _table(view: View, cost: Cost, solved: Any, borne: Any) -> Floats | None:
     # A row at a site that it did not list is left out, and so is its share of the constant.
     weights = np.ones(len(table)) if borne.objective.weights is None else borne.objective.weights
     share = borne.top * borne.frame.unit_weight * weights
-    return np.where(np.isnan(_distances(view, borne)), share[:, None], table)
+    return np.asarray(np.where(np.isnan(_distances(view, borne)), share[:, None], table))
 
 # %% ../../nbs/report/87_board_goals.ipynb #e081cfb8
 def _pairs(view: View, goal: Goal, cost: Cost) -> tuple[dict[str, Any], float]:

@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from .view import View
-from ..rules.constraints import by_site
 from lpfair.rules.primitives import (
     DifferentClusters,
     JointQuota,
@@ -22,6 +21,7 @@ from lpfair.rules.primitives import (
     Quota,
     SameCluster,
     SharedOptions,
+    by_site,
     unknown,
 )
 from ..rules.wording import Wording, counts_rows

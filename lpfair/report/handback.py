@@ -93,7 +93,7 @@ def _one_answer(header: Row, into: str | None, pin: str | None) -> tuple[list[An
     stale = {own[name] for name in _OF_A_PLACEMENT if name in own}
     if answer in (twins := {own[name] for name in ("cluster", "site") if name in own}):
         stale |= twins
-    places = own | {"cluster": (into or "cluster") if answer is None else answer}
+    places: dict[str, Any] = own | {"cluster": (into or "cluster") if answer is None else answer}
     if pin and latest([pin], "locked") is not None:
         places["locked"] = place_of(header, pin)
     return [places.get(name, name) for name in ADDED], stale - {answer}
