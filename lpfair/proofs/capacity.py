@@ -113,7 +113,7 @@ def _overloaded(demand: Ints, allowed: Any, places: _Places) -> Iterator[tuple[I
     anywhere, source, sink = n + nodes, n + nodes + 1, n + nodes + 2
     scale, (rows, columns) = 1 + int(demand.sum()) // LARGEST_FLOW, allowed.nonzero()
     parent = np.array(places.parent)
-    edges = [
+    edges: list[tuple[Any, Any, Any]] = [
         (source, np.arange(n), demand // scale),
         (rows, np.where(columns < count - 1, n + columns, anywhere), LARGEST_FLOW),
         (anywhere, n + np.arange(count - 1), LARGEST_FLOW),

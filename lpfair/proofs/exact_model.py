@@ -64,7 +64,7 @@ def allowed_columns(problem: IFC) -> Any:
         if only.by_site == bool(sites):
             allowed[only.row] &= np.isin(np.arange(allowed.shape[1]), only.allowed)
     if interchangeable(problem) and not sites:
-        allowed &= np.tri(*allowed.shape, dtype=bool)
+        allowed &= np.tri(*allowed.shape) > 0
     return allowed
 
 

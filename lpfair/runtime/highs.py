@@ -38,7 +38,7 @@ def _spread(values: Any, count: int, dtype: type = np.float64) -> Any:
 
 
 def solve_highs(
-    costs: Floats,
+    costs: Any,
     matrix: Any,
     lower: Any,
     upper: Any,
@@ -131,7 +131,7 @@ def run_highs(objective: Any, constraints: list[Any], **options: Any) -> Any:
             return Solution(status, value, {inverse_data[self.VAR_ID]: values}, None, {})
 
     class Problem(cp.Problem):  # type: ignore[name-defined]
-        solver_stats = None
+        solver_stats: Any = None
 
     problem = Problem(objective, constraints)
     data, chain, inverse = problem.get_problem_data(Solver(), canon_backend=cp.SCIPY_CANON_BACKEND)
