@@ -156,15 +156,12 @@ class Annealer:
     @contextmanager
     def seeking_validity(self) -> Iterator[None]:
         "Within this, proposals dwell on violations, and weights begin at 1 and sink no lower."
-        guide, weights = self.guide, self.penalties.weight.copy()
-        self.guide = guide._replace(odds=guide.odds._replace(**ODDS["validity"]))
-        self.penalties.weight[:] = self.penalties.limits[0] = WEIGHTS.first
+        guide, penalties, weights = self.guide, self.penalties, self.penalties.weight.copy()
+        odds = guide.odds._replace(**ODDS["validity"], by_needs=self.layout.named)
+        self.guide = guide._replace(odds=odds)
+        penalties.weight[:] = penalties.limits[0] = WEIGHTS.first
         yield
-        self.guide, self.penalties.weight[:], self.penalties.limits[0] = (
-            guide,
-            weights,
-            WEIGHTS.least,
-        )
+        self.guide, penalties.weight[:], penalties.limits[0] = guide, weights, WEIGHTS.least
 
     def cool(
         self,

@@ -23,7 +23,7 @@ from ...rules.primitives import Quota, can_fail
 from ...runtime.arrays import Floats, Ints
 from .blocks import make_blocks, strata
 from .costs import Terms, make_costs
-from .settings import EFFORT, ODDS, SIZES, Odds
+from .settings import EFFORT, ODDS, SIZES, WEIGHTS, Odds
 from .state import Model
 from .terms import chooses_sites, floor_of, shortlist, terms_of
 
@@ -120,6 +120,13 @@ class Layout:
         cheap = [_cheap_sites(table, not self.chooses_sites) for table in tables]
         self.cheap: Ints = np.hstack([np.zeros((n, 0), np.int64), *cheap])
 
+        self.named = isinstance(problem.relation, GraphRelation) and bool(problem.required.any())
+        gains = any(x.pairs is not None and (x.pairs.data < 0).any() for x in self.levels)
+        smooth = self.has_centres or any(terms.sums for terms in self.levels)
+        self.by_pairs = (gains or self.named) and not smooth  # a few others draw each row
+        self.in_classes = self.by_pairs and gains and n > SIZES.small * k
+        self.patience = WEIGHTS.classes if self.in_classes else WEIGHTS.patience
+
     @property
     def sized(self) -> Constraints:
         "The hard rules, or the first wish, that limit the clusters' sizes."
@@ -133,11 +140,11 @@ class Layout:
         has_pairs = any(terms.pairs is not None for terms in levels)
         has_roles = len(self.costs.tables) > 0 or self.rules.numbered
         has_joint = len(self.model.joint.over) > 0
-        named = isinstance(self.problem.relation, GraphRelation) and self.problem.required.any()
-        gains = any(terms.pairs is not None and terms.pairs.min() < 0 for terms in levels)
         cases = {
-            "pairs": (gains or named) and not (self.has_centres or len(scales)),
-            "named": named,
+            "pairs": self.by_pairs,
+            "named": self.named,
+            "teams": self.by_pairs and not self.in_classes,
+            "classes": self.in_classes,
             "centres": self.has_centres or (scales < 0).any(),
             "large": self.large,
             "spread": (scales > 0).any(),

@@ -20,9 +20,9 @@ from .annealer import Annealer, first_sites
 from .layout import Layout
 from .parts import parts_of
 from .scales import Scale, effort_of, scales_of
-from .settings import EFFORT
+from .settings import EFFORT, VALIDITY
 from .solutions import Order, Solution
-from .stages import anneal
+from .stages import Outcome, anneal
 from .starts import dealt, gathered, seats_neighbours
 
 # %% ../../../nbs/search/swaps/68_runs.ipynb #82fbee12
@@ -34,6 +34,8 @@ class Run(NamedTuple):
     scales: list[Scale]
     proposals: Floats  # for each level of cost
     seed: tuple[int, ...]
+    validity_first: bool
+    is_tight: bool
     share: float = 1.0  # of the time that is left when it begins
 
 
@@ -62,17 +64,16 @@ def _facilities(layout: Layout, labels: Ints, columns: Ints) -> Ints | None:
     return layout.sites[np.where(columns < len(layout.sites), columns, columns[labels[0]])]
 
 
-def _run(layouts: list[Layout], clock: Clock, run: Run) -> tuple[Solution, bool]:
-    "The best that `run` finds, and whether that cannot be bettered."
+def _run(layouts: list[Layout], clock: Clock, run: Run) -> tuple[Solution, Outcome]:
+    "The best that `run` finds, and how it ends."
     layout, rng = layouts[run.part], np.random.default_rng(run.seed)
     if clock.seconds is not None:
         clock = Clock(run.share * max(clock.left, EFFORT.grace))
     labels = dealt(layout, rng) if run.origin is None else gathered(layout, run.origin.labels)
     columns = _columns(layout, labels, run.origin.sites if run.origin else None)
     annealer = Annealer(layout, labels, columns, run.scales, rng, clock)
-    is_warm = run.origin is not None or seats_neighbours(layout)
-    is_best, best = anneal(annealer, run.proposals, is_warm), annealer.best
-    return Solution(best.labels, _facilities(layout, best.labels, best.site)), is_best
+    outcome, best = anneal(annealer, run.proposals, run.validity_first, run.is_tight), annealer.best
+    return Solution(best.labels, _facilities(layout, best.labels, best.site)), outcome
 
 
 def _lengths(layout: Layout, proposals: Floats, share: float) -> list[Floats]:
@@ -101,6 +102,7 @@ class Batches:
         self._row_cost = start.cost / self.n if start else 0.0
         self._best: dict[int, tuple[tuple[float, ...], Solution]] = {}
         self._finished: set[int] = set()
+        self._loose: set[int] = set()  # the parts that are known not to be tight
         self.seen: list[Ints] = []  # each run's labels, if there is just one part
 
     @property
@@ -133,9 +135,16 @@ class Batches:
         if best is not None and layout.has_centres:
             row_cost = answer(problem, *best).cost / len(rows) or row_cost
         scales = scales_of(layout, row_cost, best.labels if best else None)
-        origins = origin, best if layout.large else None
-        lengths = _lengths(layout, effort_of(layout, self.n) * len(rows), share)
-        return [Run(i, origins[j % 2], scales, x, (*seed, i, j)) for j, x in enumerate(lengths)]
+        origins, proposals = (origin, best if layout.large else None), effort_of(layout, self.n)
+        is_valid = best is not None and not self._best[i][0][0]
+        is_tight = is_valid and i not in self._loose
+        if is_tight:
+            origins, proposals = (best, best), VALIDITY.effort * proposals
+        runs = []
+        for j, length in enumerate(_lengths(layout, proposals * len(rows), share)):
+            is_cold = origins[j % 2] is None and not (is_valid or seats_neighbours(layout))
+            runs.append(Run(i, origins[j % 2], scales, length, (*seed, i, j), is_cold, is_tight))
+        return runs
 
     def run(
         self,
@@ -153,11 +162,13 @@ class Batches:
         shares = (thread_count(n_jobs) * lengths / np.cumsum(lengths[::-1])[::-1]).clip(max=1)
         runs = [run._replace(share=time_share * x) for run, x in zip(runs, shares, strict=True)]
         results = in_workers(_run, runs, n_jobs, clock, (self.layouts, clock))
-        for run, (found, is_best) in zip(runs, results, strict=True):
+        for run, (found, outcome) in zip(runs, results, strict=True):
             standing = self.order(self.parts[run.part].problem, *found)
             if run.part not in self._best or standing < self._best[run.part][0]:
                 self._best[run.part] = standing, found
-            if is_best:
+            if not outcome.is_tight or run.proposals.max() < VALIDITY.telling:
+                self._loose.add(run.part)
+            if outcome.is_best:
                 self._finished.add(run.part)
             if len(self.parts) == 1:
                 self.seen.append(found.labels)

@@ -46,7 +46,8 @@ def _term_scales(
         yield Scale(_gap(cost.table), *TEMPERATURES.table)
     if cost.pairs is not None:
         gains, pays = cost.pairs.data.clip(max=0), cost.pairs.data[cost.pairs.data > 0]
-        yield Scale(float(gains @ gains / n) ** 0.5, *TEMPERATURES.attraction)
+        by_gains = TEMPERATURES.classes if layout.in_classes else TEMPERATURES.attraction
+        yield Scale(float(gains @ gains / n) ** 0.5, *by_gains)
         yield Scale(float(np.median(pays)) if len(pays) else 0.0, *TEMPERATURES.repulsion)
     if cost.sums is not None:
         columns = cost.sums - cost.sums.mean(axis=0)

@@ -34,19 +34,31 @@ class Odds(NamedTuple):
 
 ODDS: dict[str, dict[str, Any]] = {  # what replaces the usual odds, in each case
     "centres": {"trade": 0.3},  # rows pay for distance
-    "pairs": {
-        "near": 0.95,
-        "stay": 1.0,
-        "partners": 4,
-        "cycle": 0.2,
-    },  # rows gain from, or need, a few
+    "pairs": {"near": 0.95, "stay": 1.0},  # rows gain from, or need, a few others
     "named": {"by_needs": True},  # rows need those that they named
+    "teams": {"partners": 4, "cycle": 0.2},  # pairs, in small clusters
+    "classes": {  # pairs, in larger ones
+        "conflicted": 0.25,
+        "pull": 0.2,
+        "regardless": 0.1,
+        "pair": 0.35,
+        "same_stratum": 0.3,
+        "by_needs": False,
+    },
     "large": {"one_way": 0.6, "regardless": 0.3, "pair": 0.03},  # clusters are large
     "spread": {"trade": 0.9, "screened": False},  # a cost draws the clusters' means together
     "spread alone": {"partners": 1, "regardless": 0.001, "pair": 0.05, "cycle": 0.05},
     "sites": {"site": 0.5},  # sites are chosen; this is divided by the rows in a cluster
     "roles": {"whole": 0.2},  # clusters differ, and gain from staying whole; likewise divided
-    "validity": {"conflicted": 0.5, "pull": 0.3, "regardless": 0.05, "partners": 6, "cycle": 0.4},
+    "validity": {  # in the stage that seeks only to be valid
+        "conflicted": 0.5,
+        "pull": 0.3,
+        "regardless": 0.05,
+        "pair": 0.15,
+        "cycle": 0.4,
+        "same_stratum": 0.6,
+        "partners": 6,
+    },
 }
 
 # %% ../../../nbs/search/swaps/05_settings.ipynb #bc72d399
@@ -55,6 +67,7 @@ class Temperatures:
     "Where cooling begins and ends, for each kind of cost."
 
     attraction: tuple[float, float] = (0.25, 0.07)  # pairs that gain by sharing a cluster
+    classes: tuple[float, float] = (0.3, 0.08)  # the same, unless clusters are small
     repulsion: tuple[float, float] = (0.4, 0.1)  # pairs that pay for it
     table: tuple[float, float] = (0.3, 0.06)  # a cost for each row and cluster, as in a repair
     distance: tuple[float, float] = (0.6, 0.01)
@@ -76,6 +89,7 @@ class Weights:
     rises: float = 3000.0  # how often in a run a weight that is always violated grows e-fold
     rise: tuple[float, float] = (0.01, 0.3)  # the least and most share by which it grows in a sweep
     patience: tuple[float, float] = (0.03, 0.003)  # the share of sweeps that may end in violation
+    classes: tuple[float, float] = (0.1, 0.01)  # the same, for pairs in clusters that are not small
 
 
 @dataclass
@@ -87,7 +101,10 @@ class Validity:
     patience: tuple[float, float] = (0.3, 0.1)
     first_try: float = 500.0  # proposals for each row; each later try is twice as long
     most: tuple[float, float] = (4.0, 8000.0)  # times the run's proposals, and for each row
-    fading: tuple[float, ...] = (0.5, 0.25, 0.12)  # a cost's weight, in tries to regain validity
+    cost_weights: tuple[float, ...] = (0.15, 0.25, 0.4, 0.6)  # as a cost comes in, or fades
+    far: tuple[float, float] = (5.0, 0.006)  # violations left that are many: in all, and for a row
+    telling: float = 500_000.0  # proposals; a shorter run does not show that a problem is tight
+    effort: float = 0.15  # the share of the usual effort that a tight problem gets
 
 
 @dataclass
@@ -133,6 +150,7 @@ class Sizes:
     "Where methods change with the size of a problem, and the most that is stored."
 
     tiny: int = 5  # rows; in smaller clusters, moves of whole clusters get no more frequent
+    small: int = 10  # rows; clusters up to this size are small
     large: int = 64  # rows; clusters past this size are large
     modest: int = 5000  # rows; past this many, steps that look at every row are avoided
     many: int = 4  # clusters for each part, from which they are shared in proportion to its rows
