@@ -30,7 +30,6 @@ def gaps() -> pd.DataFrame:
             {
                 "Data": name,
                 "Rows": len(X),
-                "Cost over k-means": model.report_.price_of_fairness,
                 "Gap, %": 100 * bound.gap,
                 "Gap to nearest centres, %": 100 * lower_bound(model, n_steps=1).gap,
                 "Seconds": seconds,
