@@ -24,7 +24,7 @@ from .routes.searches import best_of, by_search
 from .routes.settings import SEARCHING
 from ..goals.primitives import Cost
 from ..ifc.answers import answer, constraints_of, faults, is_valid
-from ..ifc.centreless import Company, FixedCosts, NoCentres
+from ..ifc.centreless import FixedCosts, NoCentres
 from ..ifc.kmeans import MANY_CENTRES
 from ..ifc.problem import IFC, Clustering, at_centres, trivial
 from ..ifc.vanilla import lloyd, vanilla
@@ -56,9 +56,8 @@ def _posed(problem: IFC, rules: Rulebook | None) -> tuple[IFC, Rulebook]:
     "`problem` under its `rules`, and a book that names its rows and clusters in any case."
     n, given = problem.relation.n, rules is not None and rules.given
     book = rules or Rulebook(Roster(pd.RangeIndex(n), tuple(range(problem.k))))
-    objective = NoCentres(n) if isinstance(problem.objective, Company) else problem.objective
     constraints = book.constraints if given else None
-    return replace(problem, objective=objective, constraints=constraints), book
+    return replace(problem, constraints=constraints), book
 
 
 def _job(problem: IFC, start: Ints | None = None, **settings: Any) -> Job:
@@ -202,8 +201,9 @@ def solve_rounds(
         job.progress.stage("searching", 20)
         job.route.append("swaps")
         given = problem, rounds, met, job.seed, job.clock, job.n_jobs
-        start = {"origin": origin.labels, "origin_sites": origin.sites} if origin else {}
-        return [Placed(*x) for x in search_rounds(*given, **start)]
+        labels, sites = (origin.labels, origin.sites) if origin else (None, None)
+        found = search_rounds(*given, origin=labels, origin_sites=sites)
+        return [Placed(x.labels, x.sites) for x in found]
 
     found = searched(job, None)
     if not all(is_valid(one, x.labels, x.sites) for x in found):

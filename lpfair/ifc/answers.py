@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from .centreless import Company, FixedCosts, NoCentres
+from .centreless import FixedCosts, NoCentres
 from .objective import FreeCentres, Objective, members
 from .problem import IFC, Clustering, centred, renumber
 from ..rules.constraints import Constraints
@@ -30,12 +30,7 @@ def constraints_of(problem: IFC) -> Constraints:
 
 def restricted(problem: IFC, rows: Ints, clusters: Ints) -> IFC:
     "The problem of placing just these `rows` in just these `clusters`."
-    objective, relation = problem.objective, problem.relation.take(rows)
-    if isinstance(objective, Company):
-        weights = None if objective.weights is None else objective.weights[rows]
-        objective = Company(objective.relation.take(rows), weights)
-    else:
-        objective = objective.take(rows)
+    objective, relation = problem.objective.take(rows), problem.relation.take(rows)
     if isinstance(objective, FixedCosts):
         objective = replace(objective, matrix=objective.matrix[:, clusters])
     rules = replace(constraints_of(problem).take(rows, clusters), sites=None)
@@ -103,7 +98,7 @@ def centres_of(problem: IFC, labels: Ints, sites: Ints | None = None) -> Any:
     if sites is not None:
         return sites
     rules, (compact, old) = constraints_of(problem), renumber(labels)
-    if rules.sites is not None or isinstance(problem.objective, Company | NoCentres | FixedCosts):
+    if rules.sites is not None or isinstance(problem.objective, NoCentres | FixedCosts):
         return np.arange(problem.k) if rules.sites is None else rules.sites
     where = np.zeros(problem.k, np.int64)
     where[old] = np.arange(len(old))
@@ -119,7 +114,7 @@ def answer(problem: IFC, labels: Ints, sites: Ints | None = None, **details: Any
     cost = objective.cost(compact, centres[old])
     if rules is not None and rules.numbered:
         return Clustering(labels, centres, cost, details)
-    used = np.arange(len(old)) if isinstance(objective, Company | NoCentres) else centres[old]
+    used = np.arange(len(old)) if isinstance(objective, NoCentres) else centres[old]
     return Clustering(compact, used, cost, details)
 
 

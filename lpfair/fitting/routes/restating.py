@@ -113,7 +113,7 @@ def plain_part(problem: IFC) -> IFC | None:
         for cost in later[:1]:
             second = linear_costs(problem, cost, np.arange(problem.k))
             second = second - second.min(axis=1, keepdims=True)
-            table = table + second * (np.ptp(table) / (2 * second.max() or 1))
+            table = table + second * (np.ptp(table) / (2 * second.max(axis=1).sum() or 1))
         objective = FixedCosts(table - min(table.min(), 0), p=1)
     elif not first.centres:
         return None

@@ -84,6 +84,11 @@ def _swaps(problem: IFC, job: Job, free: Clustering, warm: Placed | None, fallba
     large = n > max(SEARCHING.large * problem.k, SEARCHING.modest * fixed)
     if large and job.effort == 1 and (plain := plain_part(problem)):
         warm = _main(plain, job.within(1 / 2), free, warm, None)
+        rules = constraints_of(problem)
+        if fixed and len(constraints_of(plain).primitives) == sum(
+            len(x.primitives) for x in rules.tiers
+        ):
+            job = replace(job, effort=SEARCHING.short)  # only the later costs are left to lower
         free = warm.clustering if warm.clustering and not fixed else free
     elif fixed and warm is None:
         warm = as_placed(problem, free)

@@ -42,6 +42,7 @@ class Exactness:
     logic_variables: int = 30_000  # or, with pairs or teams, this many
     side_constraints: int = 2_000  # without those, the most constraint rows beside the sizes
     need_coefficients: int = 60_000  # the most that the rows' needs may add to it
+    class_share: float = 0.2  # what those of a need that a whole class shares count for
     nearest: int = 10  # the sites that a row keeps, if there are too many and all may be used
     work: float = 6.0  # for all its solves by CP-SAT
     spare: float = 0.75  # the share of that which must be left, to go on from a close answer

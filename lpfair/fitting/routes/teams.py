@@ -26,6 +26,11 @@ from ...runtime.clock import Clock
 from ...runtime.solver_thread import SolverFailure
 
 # %% ../../../nbs/fitting/routes/45_teams.ipynb #b894f99e
+def _coefficients(need: Quota) -> float:
+    "What `need` counts for in each column. One that a whole class shares is far easier."
+    return len(need.rows) * (EXACTNESS.class_share if need.or_none else 1)
+
+
 def _needs(problem: IFC, rows: Ints, choices: float) -> list[Quota] | None:
     "The needs of these `rows`, who have so many `choices` each; `None` if they are too many."
     relation, required, left = problem.relation, problem.required, EXACTNESS.need_coefficients
@@ -33,12 +38,12 @@ def _needs(problem: IFC, rows: Ints, choices: float) -> list[Quota] | None:
     for v in rows:
         if done[v]:
             continue
-        if (left := left - choices * (1 + relation.degree[v])) < 0:
-            return None
         quota = need(problem, v)
         twins = isinstance(relation, FeatureRelation) and not np.ptp(relation.profile[quota.rows])
         if twins and not np.ptp(required[quota.rows]):
             quota, done[quota.rows] = Quota(quota.rows, -1, 0, -required[v] - 1, True), True
+        if (left := left - choices * _coefficients(quota)) < 0:
+            return None
         needs.append(quota)
     return needs
 
@@ -89,7 +94,7 @@ def _is_too_large(columns: Columns, needs: Sequence[Quota], cells: int, logic: b
     choices = cells / columns.shape[0]
     if choices > EXACTNESS.choices:
         return True
-    if choices * sum(len(quota.rows) for quota in needs) > EXACTNESS.need_coefficients:
+    if choices * sum(map(_coefficients, needs)) > EXACTNESS.need_coefficients:
         return True
     if logic:
         return cells > EXACTNESS.logic_variables
