@@ -111,4 +111,5 @@ def test_every_other_example_runs(lpfair):
     others = [x for x in EXAMPLES if x != "demo" and not any(job in x for job in JOBS.values())]
     assert len(others) > 8
     for line in others:
-        assert not re.search("Nearly|no effect", lpfair(line).err), line
+        briefly = " --n-init 1" if line.startswith(("cluster", "repair")) else ""
+        assert not re.search("Nearly|no effect", lpfair(line + briefly).err), line

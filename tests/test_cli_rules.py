@@ -128,7 +128,8 @@ def test_an_impossible_request_writes_nothing_unless_the_closest_is_asked_for(lp
     assert re.fullmatch(r"lpfair: error: .*Bo.*Al.*--closest.*\n", printed.err)
     assert printed.out == "" and [path.name for path in Path().iterdir()] == ["year.csv"]
 
-    assert lpfair(f"{line} --closest -q").out.startswith("This is only the closest")
+    said = lpfair(f"{command} {FRIENDS} --apart late --closest -q").out
+    assert said.startswith("This is only the closest")
     figures = json.loads(lpfair(f"{line} --closest --json").out)
     out = pd.read_csv("out.csv", index_col="id")
     labels = codes(out["cluster"])
