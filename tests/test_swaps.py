@@ -120,9 +120,9 @@ def test_the_answer_is_no_worse_than_a_warm_start():
 
 
 def test_a_tight_year_group_is_made_valid():
-    """Each pupil needs one of two friends, under exact balance on three columns."""
+    """Each pupil needs one of three friends, under exact balance on three columns."""
     rng, n, k = np.random.default_rng(1), 240, 8
-    steps = rng.permuted(np.tile(np.r_[-12:0, 1:13], (n, 1)), axis=1)[:, :2]
+    steps = rng.permuted(np.tile(np.r_[-20:0, 1:21], (n, 1)), axis=1)[:, :3]
     named = np.zeros((n, n), bool)
     named[np.arange(n)[:, None], (np.arange(n)[:, None] + steps) % n] = True
     balance = pd.DataFrame({f"b{m}": rng.integers(m, size=n) for m in (2, 3, 4)}).astype(str)

@@ -52,13 +52,15 @@ def _term_scales(
     if cost.sums is not None:
         columns = cost.sums - cost.sums.mean(axis=0)
         scales, total = np.broadcast_to(cost.scales, columns.shape[1]), (columns**2).sum(axis=0)
-        between = total * k / n  # as chance would have it
+        between = by_chance = total * k / n
         if labels is not None:
             sums = np.column_stack([np.bincount(labels, column) for column in columns.T])
             between = (sums**2 / np.bincount(labels).clip(1)[:, None]).sum(axis=0)
         yield Scale(float((total - between) @ -scales.clip(max=0)) / n, *by_distance)
-        spread = between @ scales.clip(0) / (k * max(1, (scales > 0).sum()))
-        yield Scale(float(spread), *TEMPERATURES.spread)
+        if (reached := float(between @ scales.clip(0))) > 0:
+            hot, cold = TEMPERATURES.spread
+            hot = min(hot, TEMPERATURES.melting * float(by_chance @ scales.clip(0)) / reached)
+            yield Scale(reached / (k * int((scales > 0).sum())), max(hot, cold), cold)
 
 
 def scales_of(layout: Layout, row_cost: float, labels: Ints | None = None) -> list[Scale]:

@@ -72,7 +72,8 @@ class Temperatures:
     table: tuple[float, float] = (0.3, 0.06)  # a cost for each row and cluster, as in a repair
     distance: tuple[float, float] = (0.6, 0.01)
     large: tuple[float, float] = (0.1, 0.001)  # distance, where clusters are large
-    spread: tuple[float, float] = (0.1, 0.002)  # differences between the clusters' means
+    spread: tuple[float, float] = (3.0, 0.005)  # differences between the clusters' means,
+    melting: float = 0.1  # but no hotter than this in the unit of a placement drawn by chance
     violations: tuple[float, float] = (0.35, 0.08)  # while they are all that is minimised
     descent: float = 0.01  # the factor by which the last stage cools further
 
@@ -132,7 +133,7 @@ class Effort:
     least: float = 400_000.0
     without_pairs: float = 2e8  # the most in all, where no pair has a cost
     easy: float = 0.1  # the factor where such clusters are large, or there is no cost at all
-    spread: tuple[float, float, float] = (8000.0, 8e6, 200.0)  # a row, up to a total; least a row
+    spread: tuple[float, float, float] = (3000.0, 4e6, 100.0)  # a row, up to a total; least a row
     quotas: int = 200  # past this many quotas a proposal is slow, so there are fewer of them
     probe: float = 0.04  # the share for a first look, after which the prover may be asked
     runs: tuple[int, int] = (2, 16)  # fewest and most; more when each still gets
