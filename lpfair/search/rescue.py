@@ -42,12 +42,11 @@ def climb(problem: IFA, labels: Ints, clock: Clock, steps: int = 5000) -> Ints:
             lacking = max(0, problem.required[v] - (labels[similar] == a).sum())
             lower = similar[rank[labels[similar]] < rank[a]]
             if lacking <= len(lower):
-                labels[
-                    lower[np.argsort(costs[lower, a] - costs[lower, labels[lower]])[:lacking]]
-                ] = a
+                extra = costs[lower, a] - costs[lower, labels[lower]]
+                labels[lower[np.argsort(extra)[:lacking]]] = a
             else:
-                company = np.bincount(labels[similar], minlength=len(rank))
-                labels[v] = np.where(rank > rank[a], company, -1).argmax()
+                held = np.bincount(labels[similar], minlength=len(rank))
+                labels[v] = np.where(rank > rank[a], held, -1).argmax()
         steps -= max(len(unfair), 25)
     return labels
 

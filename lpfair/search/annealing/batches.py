@@ -39,9 +39,8 @@ class BatchRepair:
             if not len(unfair) or clock.past():
                 break
             if turn < rounds and len(unfair) > BATCHES.few * len(costs):
-                self._bid(
-                    costs, BATCHES.first_bid ** max(0, 1 - turn / min(rounds, BATCHES.rising))
-                )
+                still_to_rise = max(0, 1 - turn / min(rounds, BATCHES.rising))
+                self._bid(costs, BATCHES.first_bid**still_to_rise)
             else:
                 extra = self._extra(costs, unfair)
                 able = np.isfinite(extra).any(axis=1)
@@ -69,12 +68,10 @@ class BatchRepair:
         return np.asarray(unit * spread(self.tree, values, self.n_jobs)[self.profile])
 
     def _bid(self, costs: Floats, share: float) -> None:
+        "One round of moves, in which rows offer that `share` of their full bids."
         rows, labels, slack = np.arange(len(costs)), self.labels, self.slack
-        extra, scale, mean = (
-            self._extra(costs, rows),
-            np.sqrt(self.need),
-            costs[rows, labels].mean(),
-        )
+        extra, scale = self._extra(costs, rows), np.sqrt(self.need)
+        mean = costs[rows, labels].mean()
         way_out, to = extra.argmin(axis=1), labels.copy()
         leaving = extra[rows, way_out]
         lacking = np.maximum(BATCHES.cushion * scale - slack, 0)
@@ -84,10 +81,12 @@ class BatchRepair:
         held = offers[rows, labels]
         safe = self.near[self.profile] + 1 >= (self.need + BATCHES.cushion * scale)[:, None]
 
+        # Earlier recruits go back if little is offered for them now.
         unwanted = np.flatnonzero((share * held < -leaving * BATCHES.leaving) & safe[rows, way_out])
         unwanted = _least(unwanted, held[unwanted] / -leaving[unwanted], BATCHES.leaving)
         to[unwanted] = way_out[unwanted]
 
+        # Each cluster with unfair rows recruits its best bargains.
         price = np.maximum(extra, 0) + (BATCHES.friction * mean or 1.0)
         bargain = safe * share * (offers - held[:, None]) / price
         best = bargain.argmax(axis=1)
@@ -97,6 +96,7 @@ class BatchRepair:
             wanted = BATCHES.fill * (bids * lacking)[labels == c].sum()
             to[recruits[np.cumsum(offers[recruits, c]) <= wanted]] = c
 
+        # The unfair rows that can bid least leave.
         unfair = np.flatnonzero((slack < 0) & np.isfinite(leaving))
         hopeless = _least(unfair, stake[unfair] / -slack[unfair], share * BATCHES.leaving)
         hopeless = np.union1d(hopeless, unfair[stake[unfair] == 0])

@@ -33,7 +33,7 @@ def _on_cells(start: Start, exact: Level, faithful: bool, n_jobs: int | None) ->
     "Anneal on cells with corrections, and hand the result to an annealer on the exact needs."
     coarse, needs, k = begin(start), exact.needs, exact.k
     coarse.cool(start.temperature, start.sweeps)
-    coarse.make_valid(COARSENING.cell_repair_sweeps[not faithful])
+    coarse.make_valid(COARSENING.cell_repair_sweeps[0 if faithful else 1])
     profile, cell = needs.profile.astype(np.int64), np.empty(len(needs.need), np.int64)
     cell[profile] = start.level.needs.profile
     members = near = np.zeros((len(needs.need), k), np.int64)
@@ -57,7 +57,8 @@ def _in_batches(start: Start, exact: Level, n_jobs: int | None) -> Annealer:
     "Anneal on cells, repair in batches, and hand the result to an annealer on the exact needs."
     coarse, needs = begin(start), exact.needs
     assert needs.tree is not None
-    if not (isinstance(start.origin, Candidate) and start.origin.distances is None):  # a sample's
+    has_all_rows = isinstance(start.origin, Candidate) and start.origin.distances is None
+    if not has_all_rows:
         coarse.cool(start.temperature, start.sweeps)
         coarse.make_valid(COARSENING.cell_repair_sweeps[0])
     centres = exact.recentred(coarse.current, coarse.centres)
