@@ -58,7 +58,12 @@ def tightening() -> pd.DataFrame:
     series = [
         ("Three categories", "Size", by_class, [{"size_max": c} for c in (1100, 1050, 800, 600)]),
         ("Three categories", "Tolerance", by_class, balance),
-        ("Those and the day", "Size", with_day, [{"size_max": c} for c in (1500, 1450, 1250, 1200)]),
+        (
+            "Those and the day",
+            "Size",
+            with_day,
+            [{"size_max": c} for c in (1500, 1450, 1250, 1200)],
+        ),
     ]
     rows = []
     for similar, rule, fit, steps in series:
@@ -75,20 +80,20 @@ def _with_a_number() -> Iterator[tuple[str, Any, Any, float, int, float, float]]
     first, second, bank = adult[:5000], adult[5000:], _bank()[0]
     full = pd.read_csv(CASES / "data" / "bank-full.csv", sep=";").tail(6000)
     stays = pd.read_csv(CASES / "data" / "diabetic_data.csv", nrows=5000)
-    yield "Adult, with age", first[[4, 12, 2]], first[[6, 9, 0]], 0.9, 8, 0.5, BEST_A
-    yield "Adult, with education", second[[0, 12, 10]], second[[1, 5, 8, 4]], 0.8, 5, 0.7, BEST_B
+    yield "Adult, with age", first[[4, 12, 2]], first[[6, 9, 0]], 0.9, 8, 0.5, 5081.7
+    yield "Adult, with education", second[[0, 12, 10]], second[[1, 5, 8, 4]], 0.8, 5, 0.7, 6553.3
     X, Z = bank[["age", "duration", "campaign"]], bank[["job", "housing", "balance"]]
-    yield "Bank, with balance", X, Z, 0.95, 10, 0.5, BEST_C
+    yield "Bank, with balance", X, Z, 0.95, 10, 0.5, 3734.8
     X, Z = full[["balance", "duration", "pdays"]], full[["month", "marital", "age"]]
-    yield "Full Bank, with age", X, Z, 0.85, 6, 0.8, BEST_D
+    yield "Full Bank, with age", X, Z, 0.85, 6, 0.8, 8769.6
     X = stays[["time_in_hospital", "num_lab_procedures", "num_medications"]]
     Z = stays[["race", "gender", "age", "number_diagnoses"]]
-    yield "Diabetes, with diagnoses", X, Z, 0.8, 10, 0.5, BEST_E
+    yield "Diabetes, with diagnoses", X, Z, 0.8, 10, 0.5, 3967.6
     rng = np.random.default_rng(7)
     category, number = rng.choice(30, 3000, p=rng.dirichlet(np.full(30, 2.0))), rng.random(3000)
     X = rng.normal(size=(3000, 3)) + rng.normal(size=(30, 3))[category] / 2 + number[:, None]
     Z = pd.DataFrame({"category": category.astype(str), "number": number})
-    yield "Generated, log-normal", np.exp(0.6 * X), Z, 0.8, 12, 0.5, BEST_F
+    yield "Generated, log-normal", np.exp(0.6 * X), Z, 0.8, 12, 0.5, 2411.5
 
 
 def categories_and_a_number() -> pd.DataFrame:
@@ -108,6 +113,11 @@ def seeds() -> pd.DataFrame:
         if (name, k) in HARDEST:
             fit = _fitter(X, Z, 0.95)
             costs, seconds, valid = np.transpose([fit(k, theta, seed) for seed in range(5)])
-            row = {"Data": name, "k": k, "theta": theta, "Worst over best": costs.max() / costs.min()}
+            row = {
+                "Data": name,
+                "k": k,
+                "theta": theta,
+                "Worst over best": costs.max() / costs.min(),
+            }
             rows.append(row | {"Seconds": np.median(seconds), "valid": bool(valid.all())})
     return pd.DataFrame(rows)

@@ -146,7 +146,7 @@ class Patterns:
     budget: float = 2.0  # of each such round, over that of an ordinary one,
     k_power: float = 0.25  # which grows with k to this further power
     brief_chains: tuple[int, ...] = (2, 2)  # the same two, where fairness is not demanding
-    brief_budget: float = 0.55
+    brief_budget: float = 0.7
     largest_part: float = 0.9  # there, it is used if no component has a larger share of the rows
     few_components: int = 10  # with more, a trial makes proposals in several,
     at_once: int = 12  # up to this many
