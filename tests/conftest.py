@@ -6,6 +6,7 @@ import shlex
 import pytest
 
 from lpfair.cli import main
+from lpfair.fitting.routes.relaxing import by_rule
 
 LONGEST = {"test_the_papers_pages_in_chromium", "test_a_fit_when_numba_has_moved_a_name"}
 
@@ -42,7 +43,8 @@ def visit(chromium):
 
 @pytest.fixture
 def search_only(monkeypatch):
-    """Leaves the planner no exact route, so that even a tiny table is searched."""
+    """Leaves the planner no exact route, so even a tiny table is searched, under every rule."""
+    monkeypatch.setattr("lpfair.fitting.planner.sure_to_bind", lambda x, _: set(by_rule(x)))
     monkeypatch.setattr("lpfair.fitting.planner.EXACT_ROUTES", {})
 
 

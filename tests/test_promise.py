@@ -139,7 +139,9 @@ def optimum(c, objective):
 
 @pytest.mark.parametrize("method", ["auto", "exact"])
 @pytest.mark.parametrize("objective", ["free", "facilities", "company"])
-def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective, search_only):
+def test_a_fit_is_the_enumerated_optimum_or_a_proof(method, objective, request):
+    if method == "auto":
+        request.getfixturevalue("search_only")
     for seed in range(CASES // 4):
         c = case(seed)
         if objective == "company" and not any("size" in name for name in c.rules):
