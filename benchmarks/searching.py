@@ -1,4 +1,4 @@
-"""What a rule costs the main search, how near it comes to long runs, and how steady it is."""
+"""What a rule costs the main search, and how near it comes to long runs."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from kinds import standardised
-from steadiness import demanding
 from timing import CASES, oracle, timed
 
 from lpfair import FairClustering, Rules
 
 CATEGORIES = ["job", "marital", "education"]
 CAPPED = {5: (1356, 5849.5), 10: (678, 4116.1)}  # by k: a cap, and the best known cost under it
-HARDEST = {("Bank", 25), ("Adult", 25), ("Heavy tails", 10)}  # of the demanding settings
 
 
 def _bank() -> tuple[pd.DataFrame, Any]:
@@ -22,7 +20,7 @@ def _bank() -> tuple[pd.DataFrame, Any]:
     return bank, standardised(bank[["age", "balance", "duration"]])
 
 
-def _fitter(X: Any, Z: Any, gamma: float) -> Callable[..., tuple[float, float, bool]]:
+def fitter(X: Any, Z: Any, gamma: float) -> Callable[..., tuple[float, float, bool]]:
     """A function from settings and rules to a fit's cost and seconds, and the oracle's verdict."""
     similar = oracle.similar_matrix(oracle.encoded(Z), gamma)
 
@@ -40,7 +38,7 @@ def _fitter(X: Any, Z: Any, gamma: float) -> Callable[..., tuple[float, float, b
 def capped() -> pd.DataFrame:
     """Bank by three categories, under a cap on size that binds."""
     bank, X = _bank()
-    fit, rows = _fitter(X, bank[CATEGORIES], 0.5), []
+    fit, rows = fitter(X, bank[CATEGORIES], 0.5), []
     fit(2, size_max=len(X) // 2 + 1)  # loads the kernels
     for k, (cap, best) in CAPPED.items():
         (_, without, _), (cost, seconds, valid) = fit(k), fit(k, size_max=cap)
@@ -52,8 +50,8 @@ def capped() -> pd.DataFrame:
 def tightening() -> pd.DataFrame:
     """Bank under a size or a tolerance that tightens in four steps, from no rule at all."""
     bank, X = _bank()
-    by_class = partial(_fitter(X, bank[CATEGORIES], 0.5), 8)
-    with_day = partial(_fitter(X, bank[[*CATEGORIES, "day"]], 0.7), 5)
+    by_class = partial(fitter(X, bank[CATEGORIES], 0.5), 8)
+    with_day = partial(fitter(X, bank[[*CATEGORIES, "day"]], 0.7), 5)
     balance = [{"balance": bank[["housing"]], "tolerance": t} for t in (0.2, 0.15, 0.1, 0.0)]
     series = [
         ("Three categories", "Size", by_class, [{"size_max": c} for c in (1100, 1050, 800, 600)]),
@@ -100,24 +98,7 @@ def categories_and_a_number() -> pd.DataFrame:
     """Six tables whose rows are similar by some categories and one number."""
     rows = []
     for name, X, Z, gamma, k, theta, best in _with_a_number():
-        cost, seconds, valid = _fitter(standardised(X), Z.reset_index(drop=True), gamma)(k, theta)
+        cost, seconds, valid = fitter(standardised(X), Z.reset_index(drop=True), gamma)(k, theta)
         row = {"Table": name, "k": k, "theta": theta, "Cost over best known": cost / best}
         rows.append(row | {"Seconds": seconds, "valid": valid})
-    return pd.DataFrame(rows)
-
-
-def seeds() -> pd.DataFrame:
-    """Five seeds on the demanding settings where the seed matters most."""
-    rows = []
-    for name, X, Z, k, theta in demanding():
-        if (name, k) in HARDEST:
-            fit = _fitter(X, Z, 0.95)
-            costs, seconds, valid = np.transpose([fit(k, theta, seed) for seed in range(5)])
-            row = {
-                "Data": name,
-                "k": k,
-                "theta": theta,
-                "Worst over best": costs.max() / costs.min(),
-            }
-            rows.append(row | {"Seconds": np.median(seconds), "valid": bool(valid.all())})
     return pd.DataFrame(rows)
