@@ -189,6 +189,14 @@ def test_rounds_are_written_counted_and_listed(lpfair):
     assert found["answer_columns"] == list(read("out.csv")) == [f"seat_{r}" for r in (1, 2, 3, 4)]
 
 
+def test_into_spares_an_earlier_round_that_is_read_and_points_out_a_stale_one(lpfair):
+    write("in.csv", "name,week_1,week_2\nAl,1,1\nBo,1,2\nCy,2,1\nDi,2,2\n")
+    line = "cluster in.csv --id name --size 2 --rounds 1 -o out.csv --into Week"
+    assert "would overwrite 'week_1'" in lpfair(f"{line} --goal 'new-faces week_1'", 2).err
+    assert "'Week_2' is of another schedule" in lpfair(line).err
+    assert list(read("out.csv")) == ["week_1", "week_2"]
+
+
 def test_a_board_that_is_too_large_is_refused_before_the_search(lpfair, monkeypatch):
     pd.DataFrame({"x": range(5_001)}).to_csv("in.csv", index=False)
     monkeypatch.setattr("lpfair.FairClustering.fit", lambda *_, **__: pytest.fail("It searched"))

@@ -275,11 +275,18 @@ def _quoting(stated: Sequence[Stated]) -> Iterator[None]:
 
 
 def _check_into(args: Namespace, sheet: Sheet) -> None:
-    "Refuse to write the clusters over a column that the command reads."
+    "Refuse to write the clusters over a column that the command reads; warn of a stale round."
+    if not args.into:
+        return
+    stem, rounds = fold(args.into), args.rounds or 0
     spared = {sheet.names[name] for name in (args.labels, args.pin) if name}
-    for name in set(sheet.names.values()) - spared if args.into and not args.rounds else ():
-        if fold(name) == fold(args.into):
+    for name in set(sheet.names.values()) - spared:
+        before, _, number = fold(name).rpartition("_")
+        is_round = before == stem and number.isdecimal() and 1 <= int(number) <= rounds
+        if is_round or (not rounds and fold(name) == stem):
             raise ValueError(f"--into would overwrite {name!r}, which another flag reads")
+    if rounds and f"{stem}_{rounds + 1}" in map(fold, sheet.header):
+        warn(f"The column '{args.into}_{rounds + 1}' is of another schedule, and is left as it is")
 
 
 def _open(args: Namespace, names: Sequence[str], fixes: Corrections) -> Grid:
