@@ -49,9 +49,8 @@ class NewFaces(Goal):
         once = sparse.triu(groups @ groups.T, 1)
         self._met = sparse.csr_array(once + once.T, dtype=np.float64)
         if not self._met.nnz:
-            warn(
-                f"No two {nouns.rows} share a value in {listing(self.columns)}, so all faces are new"
-            )
+            columns = listing(self.columns)
+            warn(f"No two {nouns.rows} share a value in {columns}, so all faces are new")
 
     def value(self, labels: Ints, centres: Any = None) -> float:
         u, v = self._met.nonzero()
