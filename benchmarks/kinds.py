@@ -11,7 +11,7 @@ from timing import CASES, Case, oracle
 
 from lpfair import FairClustering, datasets
 
-WITH_DAY = {5: 6087, 10: 4369}  # by k: the least that any search has found
+WITH_DAY = {5: 6087, 10: 4323.6}  # by k: the least that any search has found
 SETTINGS = ((0.2, 0.5), (0.9, 0.5), (0.9, 1.0))  # gamma and theta
 
 

@@ -42,7 +42,11 @@ def _cell(value: Any, heading: str, whole: bool) -> str:
         return {True: "yes", False: "no"}.get(value, value)
     if whole or abs(value) >= 10:
         return f"{value:,.0f}" if whole or ROUGH.search(heading) else f"{value:,.1f}"
-    return f"{value:.2g}" if ROUGH.search(heading) or 0 < abs(value) < 0.01 else f"{value:.3f}"
+    return (
+        f"{value:.2g}"
+        if 0 < abs(value) < 0.01
+        else f"{value:.{2 if ROUGH.search(heading) else 3}f}"
+    )
 
 
 def as_markdown(table: pd.DataFrame) -> str:
