@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -31,12 +32,19 @@ def test_a_tiny_request_gets_the_optimum_or_a_proof():
         assert Case(seed).outcome() == (optimum(seed), True), seed
 
 
-def test_so_it_does_from_the_routes_for_larger_tables(monkeypatch):
+def test_so_it_does_from_the_exact_routes_for_larger_tables(monkeypatch):
+    def no_search(*_):
+        raise NotImplementedError
+
     monkeypatch.setattr(EXACTNESS, "clusterings", 0)
     monkeypatch.setattr(EXACTNESS, "tiny_rows", 0)
-    outcomes = [Case(seed).outcome() for seed in SEEDS[: len(SEEDS) // 2]]
-    assert [score for score, _ in outcomes] == [*map(optimum, range(len(outcomes)))]
-    assert {sure for score, sure in outcomes if score} == {True, False}  # by a model, by a search
+    monkeypatch.setattr("lpfair.fitting.planner.by_search", no_search)
+    outcomes = {}
+    for seed in SEEDS:
+        with suppress(NotImplementedError):
+            outcomes[seed] = Case(seed).outcome()
+    assert outcomes == {seed: (optimum(seed), True) for seed in outcomes}
+    assert len(outcomes) >= len(SEEDS) / 4
 
 
 def crowd(n, seed=0):

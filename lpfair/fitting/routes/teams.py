@@ -33,7 +33,11 @@ def _coefficients(need: Quota) -> float:
 
 def _needs(problem: IFC, rows: Ints, choices: float) -> list[Quota] | None:
     "The needs of these `rows`, who have so many `choices` each; `None` if they are too many."
-    relation, required, left = problem.relation, problem.required, EXACTNESS.need_coefficients
+    relation, required, left = (
+        problem.relation,
+        problem.required,
+        float(EXACTNESS.need_coefficients),
+    )
     needs, done = [], np.zeros(relation.n, bool)
     for v in rows:
         if done[v]:
