@@ -98,7 +98,7 @@ def _alike_row(name: str, table: pd.DataFrame, k: int, best: float = np.nan) -> 
 
     row = {"Rows": f"{name}, {n:,} in {k:,}", "Over best known": value(labels) / best}
     row |= {"Seconds": seconds, "valid": np.ptp(np.bincount(labels, minlength=k)) <= 1}
-    if n <= 10_000:
+    if n <= 3000:
         theirs, its_seconds = timed(partial(exchange, features, k, False), repeats=1)
         row |= {"Over exchange": value(labels) / value(theirs)}
         row |= {"Time over exchange from sums": seconds / its_seconds}
@@ -108,7 +108,7 @@ def _alike_row(name: str, table: pd.DataFrame, k: int, best: float = np.nan) -> 
 
 
 def alike() -> pd.DataFrame:
-    """The first rows of Bank, and generated tables of 10,000 and 100,000."""
+    """The first rows of Bank, and generated tables of up to 100,000."""
     bank = pd.read_csv(CASES / "data" / "bank.csv", sep=None, engine="python", nrows=1000)
     bank, rng = bank[["age", "balance", "duration", "day"]], np.random.default_rng(0)
     made = pd.DataFrame({"a": rng.normal(size=10**5), "b": rng.gamma(2, size=10**5)})
@@ -116,7 +116,7 @@ def alike() -> pd.DataFrame:
     _alike_row("", bank.head(30), 3)  # which may compile
     known = [(bank.iloc[:60, :3], 10, 20.52), (bank.head(200), 40, 115.6), (bank, 100, 201.8)]
     rows = [_alike_row("Bank", *case) for case in known]
-    rows += [_alike_row("Generated", made.head(n), n // 100) for n in (10**4, 10**5)]
+    rows += [_alike_row("Generated", made.head(n), n // 100) for n in (3000, 10**4, 10**5)]
     return pd.DataFrame(rows).rename(columns={"Over exchange afresh": "Time over exchange afresh"})
 
 

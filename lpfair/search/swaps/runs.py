@@ -78,8 +78,9 @@ def _run(layouts: list[Layout], clock: Clock, run: Run) -> tuple[Solution, Outco
 
 def _lengths(layout: Layout, proposals: Floats, share: float) -> list[Floats]:
     "The proposals of each run. Where sites are chosen, many runs are made, to be recombined."
-    most = share * proposals.max() if share > EFFORT.probe else proposals.max()
-    count = int(np.clip(most / (EFFORT.run * layout.rules.n**2) // 2 * 2, *EFFORT.runs))
+    most = share * proposals.max()
+    shortest = (EFFORT.class_run if layout.in_classes else EFFORT.run) * layout.rules.n**2
+    count = int(np.clip(most / shortest // 2 * 2, *EFFORT.runs))
     length = share * proposals / count
     if share >= 1 and layout.chooses_sites and layout.problem.by_centres and not layout.large:
         length *= EFFORT.site_run

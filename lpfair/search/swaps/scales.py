@@ -81,8 +81,12 @@ def effort_of(layout: Layout, n: int) -> Floats:
     usual, totals = min(EFFORT.per_pair * n * n, EFFORT.per_row * n, EFFORT.most), []
     for terms in layout.levels:
         only_spread = terms.table is None and all((x.scales > 0).all() for x in terms.sums)
-        if terms.pairs is not None and terms.pairs.nnz > 0:
-            totals.append(usual)
+        has_pairs = terms.pairs is not None and terms.pairs.nnz > 0
+        if has_pairs and layout.in_classes:
+            per_pair, most = EFFORT.classes
+            totals.append(max(usual, min(per_pair * n * n, most)))
+        elif has_pairs:
+            totals.append(usual * (EFFORT.teams if layout.by_pairs else 1))
         elif only_spread and terms.sums:
             per_row, most, least_per_row = EFFORT.spread
             totals.append(max(min(usual, per_row * n, most), least_per_row * n))
