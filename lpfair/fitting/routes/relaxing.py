@@ -21,6 +21,7 @@ from ...ifc.problem import IFC, renumber
 from ...proofs.enumeration import interchangeable
 from ...rules.constraints import Constraints
 from lpfair.rules.primitives import (
+    DifferentClusters,
     JointQuota,
     OnlyClusters,
     Primitive,
@@ -77,7 +78,11 @@ def excess(problem: IFC, primitives: Sequence[Primitive], placed: Placed) -> Cou
 
 # %% ../../../nbs/fitting/routes/70_relaxing.ipynb #5fbf96fe
 def _is_tight(rules: Constraints) -> bool:
-    "Whether the sizes leave less than a row to spare in each cluster."
+    "Whether the sizes leave less than a row to spare in each cluster, or shares are held exactly."
+    shares = [q for q in rules.of(Quota) if q.per_row and len(q.rows) and not np.ndim(q.weights)]
+    rates = Counter((q.about, q.per_row / q.weights) for q in shares if q.weights)
+    if rates and set(rates.values()) == {2}:  # the same share from above and from below
+        return True
     return bool(min(rules.size_max.sum() - rules.n, rules.n - rules.size_min.sum()) < rules.k)
 
 
@@ -108,12 +113,12 @@ def sure_to_bind(problem: IFC, job: Job) -> set[Hashable]:
         sure |= {rule for rule, amount in far.items() if amount >= RELAXING.many}
     dealt: list[Primitive] = []
     for rule, own in rules.items():
-        links = [p for p in own if isinstance(p, SameCluster | OnlyClusters)]
+        links = [p for p in own if isinstance(p, SameCluster | DifferentClusters | OnlyClusters)]
         linked = sum(len(p.rows) for p in links if by_site(p) or not by_distance)
         shared = any(isinstance(p, JointQuota) or (tabled and by_site(p)) for p in own)
         if shared or linked >= RELAXING.many or _is_tight(Constraints(n, k, tuple(own))):
             sure.add(rule)
-        elif not links and rule not in sure:
+        elif rule not in sure and all(isinstance(p, DifferentClusters) for p in links):
             dealt += [p for p in own if isinstance(p, Quota) or not by_distance]
     enough = RELAXING.many if by_distance else RELAXING.sure
     return sure | _violated_by_deals(problem, dealt, enough)

@@ -16,8 +16,8 @@ class Relaxing:
     stages: int = 3  # after this many answers that violate a rule, every rule is put back
     deals: int = 16  # random clusterings by which a rule is judged sure to bind,
     dealt_rows: int = 100_000  # but no more than have this many rows in all
-    sure: float = 1.5  # the mean excess in those that makes it sure
-    many: int = 12  # an excess, or a number of must-links and pins, that is no accident
+    sure: float = 1.0  # the mean excess in those that makes it sure
+    many: int = 12  # an excess, or a number of linked or pinned rows, that is no accident
 
 
 @dataclass
