@@ -26,7 +26,7 @@ class Meetings(NamedTuple):
     members: Ints
     size: Ints
     pair: Ints
-    count: Ints  # each pair's meetings
+    times: Ints  # each pair's meetings
     peers: Ints  # the rows, class by class
     first_peer: Ints  # for each row, as is the next: where its class begins among them
     class_size: Ints
@@ -54,7 +54,7 @@ def make_meetings(
         members=np.array([each.members for each in rounds]),
         size=np.array([each.size for each in rounds]),
         pair=pair,
-        count=count,
+        times=count,
         peers=np.argsort(classes, kind="stable"),
         first_peer=(np.cumsum(sizes) - sizes)[classes],
         class_size=sizes[classes],
@@ -67,13 +67,13 @@ def make_meetings(
 
 # %% ../../../nbs/search/swaps/84_meetings.ipynb #6ffa486f
 @fast_kernel
-def _met(meetings: Meetings, r: int, v: int, u: int, times: int) -> int:
-    "How many of those with row u in round r have met row v at least that many `times`."
+def _met(meetings: Meetings, r: int, v: int, u: int, least: int) -> int:
+    "How many of those with row u in round r have met row v at `least` so often."
     c, total = meetings.labels[r, u], 0
     for i in range(meetings.size[r, c]):
         w = meetings.members[r, c, i]
         if w != u:
-            total += meetings.count[meetings.pair[v, w]] >= times
+            total += meetings.times[meetings.pair[v, w]] >= least
     return total
 
 
@@ -86,7 +86,7 @@ def _estimate(meetings: Meetings, r: int, u: int, v: int) -> int:
 @compact_kernel
 def _replace(meetings: Meetings, r: int, c: int, slot: int, v: int) -> int:
     "Put row v in that `slot` of cluster c in round r, and return the change in repeats."
-    u, count, change = meetings.members[r, c, slot], meetings.count, 0
+    u, count, change = meetings.members[r, c, slot], meetings.times, 0
     for i in range(meetings.size[r, c]):
         if i != slot:
             w = meetings.members[r, c, i]

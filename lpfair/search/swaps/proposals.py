@@ -79,10 +79,10 @@ def _member(state: State, guide: Guide, c: int, like: int, spared: int) -> int:
     for _ in range(size if size < LOOKS else LOOKS):
         u = members[c, at]
         if u != spared and (any_stratum or guide.stratum[u] == guide.stratum[like]):
-            return u
+            return u  # type: ignore[no-any-return]
         at = at + 1 if at + 1 < size else 0
     u = members[c, at]
-    return u
+    return u  # type: ignore[no-any-return]
 
 
 @compact_kernel

@@ -93,5 +93,6 @@ def effort_of(layout: Layout, n: int) -> Floats:
         elif only_spread:  # of nothing: there is no cost
             totals.append(EFFORT.easy * usual)
         else:
-            totals.append(min(usual * (EFFORT.easy if layout.large else 1), EFFORT.without_pairs))
+            factor, most = EFFORT.without_pairs
+            totals.append(min(usual * factor * (EFFORT.easy if layout.large else 1), most))
     return np.maximum(totals, EFFORT.least) / n / layout.slowness

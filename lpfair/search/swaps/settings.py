@@ -133,15 +133,18 @@ class Effort:
     least: float = 400_000.0
     teams: float = 0.75  # the factor for pairs in small clusters, whose proposals are more thorough
     classes: tuple[float, float] = (600.0, 5e7)  # in larger ones: for each pair, up to a total
-    without_pairs: float = 2e8  # the most in all, where no pair has a cost
+    without_pairs: tuple[float, float] = (
+        0.65,
+        1.3e8,
+    )  # with no cost of pairs: a factor, and a most
     easy: float = 0.1  # the factor where such clusters are large, or there is no cost at all
     spread: tuple[float, float, float] = (3000.0, 4e6, 100.0)  # a row, up to a total; least a row
     quotas: int = 200  # past this many quotas a proposal is slow, so there are fewer of them
     probe: float = 0.04  # the share for a first look, after which the prover may be asked
     runs: tuple[int, int] = (2, 16)  # fewest and most; more when each still gets
-    run: float = 1500.0  # this many proposals for each pair of rows,
+    run: float = 1000.0  # this many proposals for each pair of rows,
     class_run: float = 140.0  # or this many, for pairs in clusters that are not small
-    on_sites: float = 1.2e9  # where sites are chosen, runs are added up to this many proposals,
+    on_sites: float = 7.8e8  # where sites are chosen, runs are added up to this many proposals,
     site_runs: int = 128  # and this many runs,
     site_run: float = 0.25  # each of this share of the usual length
     thresholds: int = 24  # the most limits on the longest trip that are tried,

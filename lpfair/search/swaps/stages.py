@@ -6,6 +6,7 @@
 __all__ = ['NO_PATIENCE', 'Outcome', 'anneal']
 
 # %% ../../../nbs/search/swaps/62_stages.ipynb #33a56b8e
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -44,10 +45,10 @@ def _meet_wish(annealer: Annealer, priority: int, proposals: float, share: float
     penalties, cold = annealer.penalties, TEMPERATURES.violations[1]
     penalties.shape[priority] = WEIGHTS.flat
     penalties.weight[penalties.priority == priority] = WEIGHTS.first
-    limits = {"fixed": priority, "share": share}
-    annealer.cool(TEMPERATURES.violations, proposals, WEIGHTS.patience, priority + 1, **limits)
+    cool = partial(annealer.cool, fixed=priority, share=share)
+    cool(TEMPERATURES.violations, proposals, WEIGHTS.patience, priority + 1)
     if not annealer.meets(priority):
-        annealer.cool((cold, cold), proposals, NO_PATIENCE, priority, **limits)
+        cool((cold, cold), proposals, NO_PATIENCE, priority)
     enforce(penalties, priority, annealer.best.violated[priority])
     annealer.restart()
 
