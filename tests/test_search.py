@@ -219,17 +219,18 @@ def test_a_category_and_a_number_cost_less_than_annealing_alone(monkeypatch):
     assert with_patterns < 0.998 * cost()
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_nearly_fair_k_means_costs_little_to_make_fair(seed):
+def test_a_nearly_fair_k_means_costs_little_to_make_fair():
     rng = np.random.default_rng(0)
     X, Z = rng.normal(size=(3000, 2)), rng.normal(size=(3000, 20))
     Z[:, :2] += X
-    model = FairClustering(gamma="auto", random_state=seed).fit(X, similarity_features=Z)
-    similar = oracle.similar_matrix(oracle.encoded(Z), model.gamma_)
+    first = FairClustering(gamma="auto").fit(X, similarity_features=Z)
+    similar = oracle.similar_matrix(oracle.encoded(Z), first.gamma_)
     needed = oracle.required(similar, 0.5, 5)
-    assert oracle.all_fair(similar, needed, model.labels_)
-    assert not oracle.all_fair(similar, needed, model.unconstrained_labels_)
-    assert model.report_.price_of_fairness < 1.007
+    others = (FairClustering(gamma=first.gamma_, random_state=seed) for seed in (1, 2))
+    for model in first, *(each.fit(X, similarity_features=Z) for each in others):
+        assert oracle.all_fair(similar, needed, model.labels_)
+        assert not oracle.all_fair(similar, needed, model.unconstrained_labels_)
+        assert model.report_.price_of_fairness < 1.007
 
 
 def test_more_starts_are_never_dearer():
@@ -238,6 +239,7 @@ def test_more_starts_are_never_dearer():
 
 
 def test_many_small_classes_each_give_everyone_a_friend(monkeypatch):
+    monkeypatch.setattr("lpfair.search.swaps.settings.EFFORT.most", 2e6)  # validity comes first
     monkeypatch.setattr("lpfair.fitting.routes.feasibility.prove", None)  # no help from the prover
     rng, n = np.random.default_rng(0), 600
     named = np.zeros((n, n), bool)

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...rules.constraints import Constraints, flatten
+from ...rules.constraints import Constraints
+from ...rules.matrices import flatten
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import fast_kernel
 

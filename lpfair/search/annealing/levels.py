@@ -207,7 +207,7 @@ class Levels:
         needs = self.exact.needs
         if (class_of := class_of_profiles(needs)) is None:
             return None
-        return make_classes(class_of[needs.profile], needs.need[needs.profile])
+        return make_classes(class_of[needs.profile], needs.need[needs.profile].astype(np.int64))
 
     @cached_property
     def faithful(self) -> bool:

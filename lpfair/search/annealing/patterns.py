@@ -44,7 +44,7 @@ class Regions:
         return regions
 
 
-def _drawn_order(odds: Floats, rng: np.random.Generator) -> Ints:
+def _drawn_order(odds: Floats | Ints, rng: np.random.Generator) -> Ints:
     "All positions, in the order in which they are drawn with those `odds`."
     return np.argsort(rng.exponential(size=len(odds)) / (odds + 1e-9 * (odds.max() or 1)))
 
@@ -102,7 +102,8 @@ class PatternSearch:
         level, annealer, rng = self.level, self.annealer, self.annealer.rng
         donor = self.donors[rng.integers(len(self.donors))]
         plan = Plan(level, self.best.labels, self.costs, self.pattern, donor)
-        regret = np.bincount(level.needs.profile, plan.paid - self.costs.min(axis=1))
+        by_row = plan.paid - self.costs.min(axis=1)
+        regret = np.asarray(np.bincount(level.needs.profile, by_row), np.float64)
 
         proposal = draw_proposal(PROPOSALS if level.needs.need.max() > 1 else MOVES, rng)
         components, count = level.component.max() + 1, 1

@@ -100,7 +100,7 @@ class Plan:
         return np.asarray(self.costs[np.arange(len(self.labels)), self.labels])
 
 
-def pick(odds: Floats, rng: np.random.Generator) -> int:
+def pick(odds: Floats | Ints, rng: np.random.Generator) -> int:
     "A position, drawn with those `odds`; evenly if they are all 0."
     total = np.cumsum(odds + 1e-9 * (odds.max() or 1))
     return int(np.searchsorted(total, rng.random() * total[-1]))

@@ -15,7 +15,8 @@ import numpy as np
 import pandas as pd
 
 from ...ifc.relation import tally
-from ...rules.constraints import Constraints, quota_weights
+from ...rules.constraints import Constraints
+from ...rules.matrices import quota_weights
 from ...rules.primitives import Quota
 from ...runtime.arrays import Floats, Ints
 from ...runtime.kernels import fast_kernel
