@@ -56,7 +56,9 @@ def test_one_run_that_says_infeasible_proves_nothing(solver, later, monkeypatch)
     said = iter(["infeasible", *["limit"] * 9 * (later == "undecided")])
 
     def mistaken(name, result):
-        def run(*model, true=getattr(solvers, name), **options):
+        true = getattr(solvers, name)
+
+        def run(*model, **options):
             return result(status) if (status := next(said, None)) else true(*model, **options)
 
         monkeypatch.setattr(solvers, name, run)
