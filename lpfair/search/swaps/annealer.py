@@ -183,6 +183,7 @@ class Annealer:
         piece = int(COOLING.piece / self.layout.slowness**2) + COOLING.fewest_sweeps
         constraints = self.layout.rules.k * len(self.state.contents.per_row)
         length = min(max(COOLING.sweep * self.layout.rules.n, constraints // 4), piece)
+        length = min(length, max(int(proposals / COOLING.fewest_sweeps), COOLING.shortest_sweep))
         sweeps = max(COOLING.fewest_sweeps, int(proposals / length))
         rise = rise or float(np.clip(WEIGHTS.rises / sweeps, *WEIGHTS.rise))
         intricate = self._centres is not None or self._costs.active > 1

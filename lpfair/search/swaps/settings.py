@@ -113,7 +113,8 @@ class Cooling:
     "How a run is divided."
 
     sweep: int = 4  # proposals for each row
-    fewest_sweeps: int = 20  # in any stage
+    fewest_sweeps: int = 20  # in any stage, even if that shortens them,
+    shortest_sweep: int = 5000  # though not below this many proposals
     repair: float = 0.4  # the most, as a share of a run, for regaining validity at its end
     finish: float = 0.05  # the share for its descent
     pieces: tuple[int, int] = (4, 40)  # the fewest in a stage; and with centres or levels to hold
