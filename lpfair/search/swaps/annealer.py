@@ -124,7 +124,7 @@ class Annealer:
         return bool((self.best.violated <= self.penalties.budget)[:priorities].all())
 
     def _recentre(self, labels: Ints) -> None:
-        "Move free centres that are not means to suit `labels`, and write their costs in the tables."
+        "Move free centres that are not means to suit `labels`, and put their costs in the tables."
         problem, costs = self.layout.problem, self._costs
         objective = problem.objective
         if not (isinstance(objective, FreeCentres) and centres_move(problem)):
