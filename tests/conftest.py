@@ -2,12 +2,14 @@
 
 import gc
 import shlex
+import signal
 
 import pytest
 
 from lpfair.cli import main
 from lpfair.fitting.routes.relaxing import by_rule
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores Ctrl-C
 LONGEST = {"test_the_papers_pages_in_chromium", "test_a_fit_when_numba_has_moved_a_name"}
 
 

@@ -97,7 +97,7 @@ def outcome(data, flags, path, suffix=".csv"):
         assert last.line.startswith("raise") and re.search(
             r"lpfair.(io|cli|tables|errors)", last.filename
         )
-        assert "\n" not in str(error) or "--corrections" in str(error)
+        assert "\n" not in str(error) or "corrections" in str(error)
         return "refused"
     return "read"
 

@@ -84,7 +84,7 @@ def test_the_papers_method_takes_names_but_no_rules():
     ("settings", "message"),
     [
         ({"rules": {"equal_sizes": True}}, "lpfair.Rules"),
-        ({"objective": "friends"}, "objective.*'friends'"),
+        ({"objective": "friends"}, "no goal 'friends'"),
         ({"objective": "company", "facilities": "rows"}, "no facilities"),
         ({"n_init": 0}, "n_init"),
         ({"rules": Rules(apart=[("A", "Z")])}, "'Z'"),

@@ -16,7 +16,6 @@ from collections.abc import Iterator, Sequence
 from .flags import PREFERENCE_FLAGS, RULE_FLAGS, TEXT_FLAGS
 from .parsers import parsers
 from ..experiments.reproduce import EXPERIMENTS
-from ..goals.priorities import Priorities
 
 # %% ../../nbs/cli/32_arguments.ipynb #31fc17f4
 _BY_COLUMNS = ("--gamma", "--similar-share", "--metric")
@@ -163,6 +162,8 @@ def unused(args: Namespace) -> Iterator[str]:
             yield f"{flag} takes one value, so {dropped[0]!r} is dropped for {values[-1]!r}{advice}"
     if "file" not in args:
         return
+    from lpfair.goals.priorities import Priorities  # not at the top, so that --help stays quick
+
     as_text = args.output and not args.output.lower().endswith((".xlsx", ".parquet"))
     asks_nothing = 0 in (args.theta, args.min_similar)
     by_default = args.on or args.sites or given(args, *PREFERENCE_FLAGS)

@@ -12,6 +12,7 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from .arguments import DEFAULT_K
 from .rule_texts import Stated
@@ -281,6 +282,9 @@ def _known(loaded: Loaded, asked: Asked, k: int, labels: pd.Series | None) -> Se
         return asked.named_for(labels, k).clusters_of(labels, k)
 
 
+_NUMBERS = "integer", "floating", "mixed-integer-float"
+
+
 def read_plan(args: Namespace, loaded: Loaded, labels: pd.Series | None = None) -> Plan:
     "What the flags ask of the clusters. `labels` are those in the file."
     firm = (line for line in loaded.stated if isinstance(line.rule, Balance) and not line.wish)
@@ -289,6 +293,9 @@ def read_plan(args: Namespace, loaded: Loaded, labels: pd.Series | None = None) 
     balanced = {title: name for title, name in balanced.items() if title not in own}
     sizes = args.sizes or args.min_size, args.sizes or args.max_size
     names = None if loaded.sites else [args.pattern] if args.pattern else args.names
+    if names and args.pattern and labels is not None and infer_dtype(labels) in _NUMBERS:
+        warn(f"--names {args.pattern!r} has no effect: --labels has other names")
+        names = None
     rules: list[Any] = [Rules(*sizes, args.equal_sizes, names=names)]
     for name in balanced.values():
         rules += [Balance(column, args.tolerance or 0) for column in _balanced(loaded, name)]
