@@ -185,7 +185,8 @@ class Annealer:
         length = min(max(COOLING.sweep * self.layout.rules.n, constraints // 4), piece)
         length = min(length, max(int(proposals / COOLING.fewest_sweeps), COOLING.shortest_sweep))
         sweeps = max(COOLING.fewest_sweeps, int(proposals / length))
-        rise = rise or float(np.clip(WEIGHTS.rises / sweeps, *WEIGHTS.rise))
+        pace, (least, most) = WEIGHTS.slower if self.layout.in_classes else 1, WEIGHTS.rise
+        rise = rise or min(pace * max(WEIGHTS.rises / sweeps, least), most)
         intricate = self._centres is not None or self._costs.active > 1
         pieces = min(sweeps, max(COOLING.pieces[intricate], sweeps * length // piece))
         hot, cold = temperatures

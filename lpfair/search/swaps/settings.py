@@ -38,7 +38,7 @@ ODDS: dict[str, dict[str, Any]] = {  # what replaces the usual odds, in each cas
     "named": {"by_needs": True},  # rows need those that they named
     "teams": {"partners": 4, "cycle": 0.2},  # pairs, in small clusters
     "classes": {  # pairs, in larger ones
-        "conflicted": 0.25,
+        "conflicted": 0.1,
         "pull": 0.2,
         "regardless": 0.1,
         "pair": 0.35,
@@ -67,7 +67,7 @@ class Temperatures:
     "Where cooling begins and ends, for each kind of cost."
 
     attraction: tuple[float, float] = (0.25, 0.07)  # pairs that gain by sharing a cluster
-    classes: tuple[float, float] = (0.3, 0.08)  # the same, unless clusters are small
+    classes: tuple[float, float] = (0.3, 0.14)  # the same, unless clusters are small
     repulsion: tuple[float, float] = (0.4, 0.1)  # pairs that pay for it
     table: tuple[float, float] = (0.3, 0.06)  # a cost for each row and cluster, as in a repair
     distance: tuple[float, float] = (0.6, 0.01)
@@ -89,6 +89,7 @@ class Weights:
     flat: tuple[float, float, float] = (0.9, 0.1, 3.0)  # the same, where violations are counted
     rises: float = 3000.0  # how often in a run a weight that is always violated grows e-fold
     rise: tuple[float, float] = (0.01, 0.3)  # the least and most share by which it grows in a sweep
+    slower: float = 0.25  # its factor for pairs in larger clusters, which quick weights would stir
     patience: tuple[float, float] = (0.03, 0.003)  # the share of sweeps that may end in violation
     classes: tuple[float, float] = (0.1, 0.01)  # the same, for pairs in clusters that are not small
 
