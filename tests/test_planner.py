@@ -15,7 +15,12 @@ from scipy import optimize, sparse
 from scipy.spatial.distance import cdist
 
 from lpfair import FairClustering, InfeasibleError, Rules, Sites, repair, rules
+from lpfair.fitting.methods import solve
 from lpfair.fitting.routes.settings import EXACTNESS
+from lpfair.ifc.centreless import FixedCosts
+from lpfair.ifc.problem import IFC
+from lpfair.ifc.relation import GraphRelation
+from lpfair.rules.rulebook import rulebook
 
 pytestmark = pytest.mark.filterwarnings("ignore::lpfair.LpfairWarning")
 SHARED = Path(os.environ.get("LPFAIR_CASES", Path(__file__).parents[2] / "shared"))
@@ -232,3 +237,15 @@ def test_in_a_repair_a_newcomer_waits_before_a_placed_row_does():
     with pytest.raises(InfeasibleError) as caught:
         repair(pd.Series([None, *"ABBA"]), X=form, facilities=sites)
     assert caught.value.closest.fillna("waits").tolist() == ["waits", *"ABBA"]
+
+
+def test_a_repair_of_small_teams_is_one_search():
+    """The model of sites takes a minute here, and a link that is violated is sure to bind."""
+    rng = np.random.default_rng(0)
+    kind, old = rng.integers(4, size=60), np.arange(60) % 12
+    named = (kind[:, None] == kind) & ~np.eye(60, dtype=bool)
+    moves = FixedCosts(1.0 * (old[:, None] != np.arange(12)), p=1)
+    problem = IFC(moves, GraphRelation(named), np.ones(60, int), 12)
+    rules = rulebook(Rules(equal_sizes=True, together=[(0, 1)]), pd.DataFrame(index=range(60)), 12)
+    route = solve(problem, rules, start=old).found.details["route"]
+    assert route[-1] == "swaps" and not {"integer program", "tighten"} & set(route)

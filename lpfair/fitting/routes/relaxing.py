@@ -111,6 +111,14 @@ def sure_to_bind(problem: IFC, job: Job) -> set[Hashable]:
         free = as_placed(problem, job.free())
         far = excess(problem, [p for rule in limits for p in rules[rule]], free)
         sure |= {rule for rule, amount in far.items() if amount >= RELAXING.many}
+    if job.start is not None:  # a repair stays near its start, and so would its violations
+        linking = [
+            p
+            for own in rules.values()
+            for p in own
+            if isinstance(p, SameCluster | DifferentClusters)
+        ]
+        sure |= set(excess(problem, linking, Placed(job.start)))
     dealt: list[Primitive] = []
     for rule, own in rules.items():
         links = [p for p in own if isinstance(p, SameCluster | DifferentClusters | OnlyClusters)]

@@ -38,6 +38,7 @@ class Exactness:
     location_visits: float = 3e8  # cells that its branch and bound may visit,
     step_visits: int = 5_000  # each subgradient step counting for at least this many
     choices: int = 40  # the most different sites, for the average row, in the model of sites
+    weak_choices: int = 8  # the same, if rows need company in small clusters
     variables: int = 400_000  # and the most cells in all,
     logic_variables: int = 30_000  # or, with pairs or teams, this many
     side_constraints: int = 2_000  # without those, the most constraint rows beside the sizes

@@ -15,7 +15,7 @@ import numpy as np
 from .columns import Columns, size_weight
 from .job import Placed
 from .lexicographic import Grouped, Lexicographic
-from .settings import EXACTNESS
+from .settings import EXACTNESS, SEARCHING
 from .site_model import Level, identical_columns, is_rationed, levels_of
 from ...ifc.problem import IFC
 from ...ifc.relation import FeatureRelation
@@ -102,6 +102,10 @@ def _is_too_large(columns: Columns, needs: Sequence[Quota], cells: int, logic: b
         return True
     if logic:
         return cells > EXACTNESS.logic_variables
+    is_small = columns.shape[0] <= SEARCHING.small * columns.problem.k
+    none_or_some = needs or any(quota.or_none for quota in columns.of(Quota))
+    if is_small and none_or_some and choices > EXACTNESS.weak_choices:
+        return True  # its relaxation is weak, and a search is far quicker
     side = _side_constraints(columns, needs, choices)
     return cells > EXACTNESS.variables or side > EXACTNESS.side_constraints
 
