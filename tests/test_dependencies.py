@@ -85,7 +85,7 @@ def check_a_fit(n, before="", **environment):
 
 def test_a_fit_when_numba_has_moved_a_name():
     loaded = "import numba; numba.njit(lambda: 0)()\n"  # numba itself still finds the name
-    said = check_a_fit(40, loaded + "del numba.core.caching.NullCache")
+    said = check_a_fit(40, loaded + "del numba.core.caching.NullCache", NUMBA_OPT="0")
     assert said.count("so it is slower") == 1
 
 

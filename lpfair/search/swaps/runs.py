@@ -36,6 +36,7 @@ class Run(NamedTuple):
     seed: tuple[int, ...]
     validity_first: bool
     is_tight: bool
+    is_spare: bool  # whether it is left out once the time is gone
     share: float = 1.0  # of the time that is left when it begins
 
 
@@ -64,8 +65,12 @@ def _facilities(layout: Layout, labels: Ints, columns: Ints) -> Ints | None:
     return layout.sites[np.where(columns < len(layout.sites), columns, columns[labels[0]])]
 
 
-def _run(layouts: list[Layout], clock: Clock, run: Run) -> tuple[Solution, Outcome]:
-    "The best that `run` finds, and how it ends."
+def _run(
+    layouts: list[Layout], clock: Clock, order: Order, run: Run
+) -> tuple[tuple[float, ...], Solution, Outcome] | None:
+    "The best that `run` finds, with its standing in this `order`, and how it ends."
+    if run.is_spare and clock.past():
+        return None
     layout, rng = layouts[run.part], np.random.default_rng(run.seed)
     if clock.seconds is not None:
         clock = Clock(run.share * max(clock.left, EFFORT.grace))
@@ -73,7 +78,8 @@ def _run(layouts: list[Layout], clock: Clock, run: Run) -> tuple[Solution, Outco
     columns = _columns(layout, labels, run.origin.sites if run.origin else None)
     annealer = Annealer(layout, labels, columns, run.scales, rng, clock)
     outcome, best = anneal(annealer, run.proposals, run.validity_first, run.is_tight), annealer.best
-    return Solution(best.labels, _facilities(layout, best.labels, best.site)), outcome
+    found = Solution(best.labels, _facilities(layout, best.labels, best.site))
+    return order(layout.problem, *found), found, outcome
 
 
 def _lengths(layout: Layout, proposals: Floats, share: float) -> list[Floats]:
@@ -144,7 +150,8 @@ class Batches:
         runs = []
         for j, length in enumerate(_lengths(layout, proposals * len(rows), share)):
             is_cold = origins[j % 2] is None and not (is_valid or seats_neighbours(layout))
-            runs.append(Run(i, origins[j % 2], scales, length, (*seed, i, j), is_cold, is_tight))
+            kind = is_cold, is_tight, j >= EFFORT.runs[0]
+            runs.append(Run(i, origins[j % 2], scales, length, (*seed, i, j), *kind))
         return runs
 
     def run(
@@ -162,9 +169,11 @@ class Batches:
         lengths = np.array([run.proposals.sum() for run in runs])
         shares = (thread_count(n_jobs) * lengths / np.cumsum(lengths[::-1])[::-1]).clip(max=1)
         runs = [run._replace(share=time_share * x) for run, x in zip(runs, shares, strict=True)]
-        results = in_workers(_run, runs, n_jobs, clock, (self.layouts, clock))
-        for run, (found, outcome) in zip(runs, results, strict=True):
-            standing = self.order(self.parts[run.part].problem, *found)
+        results = in_workers(_run, runs, n_jobs, clock, (self.layouts, clock, self.order))
+        for run, result in zip(runs, results, strict=True):
+            if result is None:
+                continue
+            standing, found, outcome = result
             if run.part not in self._best or standing < self._best[run.part][0]:
                 self._best[run.part] = standing, found
             if not outcome.is_tight or run.proposals.max() < VALIDITY.telling:
