@@ -1,5 +1,6 @@
 """Run a script with this lpfair or with the last release, which is unpacked from git."""
 
+import compileall
 import io
 import os
 import subprocess
@@ -25,8 +26,15 @@ def release_folder() -> Path:
     return folder
 
 
+@cache
+def _as_installed(folder: str) -> None:
+    """Write the package's bytecode, as pip does."""
+    compileall.compile_dir(Path(folder, "lpfair"), quiet=1)
+
+
 def python(*arguments: Any, released: bool = False, **variables: str) -> bytes:
     """What Python prints for `arguments`, with `variables` added to its environment."""
     variables["PYTHONPATH"] = str(release_folder() if released else HERE.parent)
+    _as_installed(variables["PYTHONPATH"])
     command = [sys.executable, *map(str, arguments)]
     return subprocess.check_output(command, cwd=HERE, env=os.environ | variables)
