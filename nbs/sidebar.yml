@@ -11,7 +11,11 @@ website:
       - guides/23_sites.ipynb
       - guides/24_board.ipynb
       - guides/25_rules.ipynb
+      - guides/26_rounds.ipynb
+      - guides/27_alike.ipynb
+      - guides/28_goals.ipynb
       - guides/30_when_not.ipynb
+      - guides/40_own_method.ipynb
     - section: The paper
       contents:
       - paper/00_overview.ipynb
@@ -21,6 +25,10 @@ website:
       - paper/08_problem.ipynb
       - paper/10_hardness.ipynb
       - paper/20_lp.ipynb
+      - paper/21_primal_dual.ipynb
+      - paper/22_fairness_matrix.ipynb
+      - paper/23_feasibility.ipynb
+      - paper/24_crossover.ipynb
       - paper/25_rounding.ipynb
       - paper/30_rounding_analysis.ipynb
       - paper/35_centres.ipynb
@@ -34,6 +42,7 @@ website:
       - paper/70_results.ipynb
       - paper/75_as_published.ipynb
       - paper/80_selective.ipynb
+      - paper/82_whole_data.ipynb
       - paper/85_notions.ipynb
       - paper/90_compared.ipynb
     - section: Reference
@@ -50,30 +59,76 @@ website:
       - 10_estimator.ipynb
       - 20_auditing.ipynb
       - 30_repairing.ipynb
+      - 32_scheduling.ipynb
       - 35_bounding.ipynb
       - 45_tradeoffs.ipynb
       - 50_plots.ipynb
       - 55_page.ipynb
       - 57_boards.ipynb
       - 58_widget.ipynb
+      - 74_wording.ipynb
       - 75_errors.ipynb
     - section: 'Inside: fitting'
       contents:
       - fitting/10_request.ipynb
+      - fitting/12_site_table.ipynb
+      - fitting/14_preferences.ipynb
+      - fitting/15_sites.ipynb
+      - fitting/17_named.ipynb
       - fitting/20_frame.ipynb
+      - fitting/22_row_costs.ipynb
+      - fitting/23_siting.ipynb
       - fitting/25_training_data.ipynb
-      - fitting/26_polishing.ipynb
-      - fitting/28_engines.ipynb
+      - fitting/27_labelled_data.ipynb
+      - fitting/28_planner.ipynb
       - fitting/30_methods.ipynb
       - fitting/40_verification.ipynb
+      - fitting/45_prices.ipynb
+      - fitting/47_cluster_count.ipynb
       - fitting/50_refusal.ipynb
       - fitting/60_prediction.ipynb
+      - fitting/70_migration.ipynb
+    - section: 'Inside: exact routes'
+      contents:
+      - fitting/routes/05_settings.ipynb
+      - fitting/routes/07_job.ipynb
+      - fitting/routes/10_columns.ipynb
+      - fitting/routes/15_network.ipynb
+      - fitting/routes/20_flow.ipynb
+      - fitting/routes/30_location.ipynb
+      - fitting/routes/40_site_model.ipynb
+      - fitting/routes/42_lexicographic.ipynb
+      - fitting/routes/45_teams.ipynb
+      - fitting/routes/50_exact_routes.ipynb
+      - fitting/routes/55_recombination.ipynb
+      - fitting/routes/58_restating.ipynb
+      - fitting/routes/60_searches.ipynb
+      - fitting/routes/65_ties.ipynb
+      - fitting/routes/70_relaxing.ipynb
+      - fitting/routes/80_closest.ipynb
+      - fitting/routes/85_feasibility.ipynb
+    - section: 'Inside: goals'
+      contents:
+      - goals/05_primitives.ipynb
+      - goals/07_inputs.ipynb
+      - goals/10_protocol.ipynb
+      - goals/20_distance.ipynb
+      - goals/25_choices.ipynb
+      - goals/30_longest.ipynb
+      - goals/35_requests.ipynb
+      - goals/40_alike.ipynb
+      - goals/45_new_faces.ipynb
+      - goals/60_parsing.ipynb
+      - goals/70_priorities.ipynb
     - section: 'Inside: rules'
       contents:
       - rules/05_primitives.ipynb
+      - rules/06_matrices.ipynb
+      - rules/07_restriction.ipynb
+      - rules/08_violations.ipynb
       - rules/10_constraints.ipynb
       - rules/15_roster.ipynb
-      - rules/18_grammar.ipynb
+      - rules/18_wording.ipynb
       - rules/20_protocol.ipynb
       - rules/25_columns.ipynb
       - rules/30_sizes.ipynb
@@ -89,7 +144,9 @@ website:
       - rules/50_split_up.ipynb
       - rules/52_unmixed.ipynb
       - rules/54_common.ipynb
+      - rules/55_open_sites.ipynb
       - rules/56_capacity.ipynb
+      - rules/57_shared_limits.ipynb
       - rules/58_forbidden.ipynb
       - rules/59_rules.ipynb
       - rules/60_wish.ipynb
@@ -101,51 +158,83 @@ website:
       - search/05_settings.ipynb
       - search/08_story.ipynb
       - search/10_needs.ipynb
-      - search/12_transport.ipynb
-      - search/14_kinds.ipynb
-      - search/20_fairness.ipynb
-      - search/24_quotas.ipynb
-      - search/26_relaxation.ipynb
-      - search/27_multistart.ipynb
-      - search/28_apart.ipynb
-      - search/32_penalties.ipynb
-      - search/34_blocks.ipynb
-      - search/36_moves.ipynb
-      - search/40_sweeps.ipynb
-      - search/45_levels.ipynb
-      - search/50_rearranging.ipynb
-      - search/55_annealing.ipynb
-      - search/60_starts.ipynb
-      - search/65_holding.ipynb
-      - search/68_proposals.ipynb
-      - search/70_patterns.ipynb
-      - search/80_tournament.ipynb
-      - search/88_batches.ipynb
-      - search/90_refining.ipynb
       - search/95_rescue.ipynb
+    - section: 'Inside: exact assignment'
+      contents:
+      - search/assignment/10_transport.ipynb
+      - search/assignment/20_classes.ipynb
+      - search/assignment/25_components.ipynb
+      - search/assignment/30_prices.ipynb
+      - search/assignment/50_relaxation.ipynb
+      - search/assignment/55_descent.ipynb
+      - search/assignment/60_multistart.ipynb
+    - section: 'Inside: annealing'
+      contents:
+      - search/annealing/20_fairness.ipynb
+      - search/annealing/24_quotas.ipynb
+      - search/annealing/28_cannot_link.ipynb
+      - search/annealing/32_penalties.ipynb
+      - search/annealing/34_blocks.ipynb
+      - search/annealing/36_moves.ipynb
+      - search/annealing/40_sweeps.ipynb
+      - search/annealing/45_levels.ipynb
+      - search/annealing/50_rearranging.ipynb
+      - search/annealing/55_annealer.ipynb
+      - search/annealing/60_starts.ipynb
+      - search/annealing/62_crossover.ipynb
+      - search/annealing/65_holding.ipynb
+      - search/annealing/68_proposals.ipynb
+      - search/annealing/70_patterns.ipynb
+      - search/annealing/75_population.ipynb
+      - search/annealing/80_tournament.ipynb
+      - search/annealing/88_batches.ipynb
+      - search/annealing/90_refining.ipynb
     - section: 'Inside: the search by swaps'
       contents:
       - search/swaps/00_driver.ipynb
       - search/swaps/05_settings.ipynb
-      - search/swaps/10_tiers.ipynb
+      - search/swaps/08_placement.ipynb
+      - search/swaps/10_penalties.ipynb
       - search/swaps/20_contents.ipynb
       - search/swaps/25_groups.ipynb
-      - search/swaps/30_company.ipynb
+      - search/swaps/27_joint_quotas.ipynb
+      - search/swaps/30_needs.ipynb
       - search/swaps/35_costs.ipynb
       - search/swaps/40_state.ipynb
-      - search/swaps/45_proposals.ipynb
-      - search/swaps/50_layout.ipynb
-      - search/swaps/55_starts.ipynb
+      - search/swaps/42_moves.ipynb
+      - search/swaps/43_relocation.ipynb
+      - search/swaps/44_draws.ipynb
+      - search/swaps/46_proposals.ipynb
+      - search/swaps/48_sweeps.ipynb
+      - search/swaps/50_blocks.ipynb
+      - search/swaps/52_terms.ipynb
+      - search/swaps/54_layout.ipynb
+      - search/swaps/56_scales.ipynb
+      - search/swaps/58_starts.ipynb
       - search/swaps/60_annealer.ipynb
+      - search/swaps/62_stages.ipynb
+      - search/swaps/64_solutions.ipynb
+      - search/swaps/66_parts.ipynb
+      - search/swaps/68_runs.ipynb
+      - search/swaps/70_bottleneck.ipynb
+      - search/swaps/80_rounds.ipynb
+      - search/swaps/81_interchangeable.ipynb
+      - search/swaps/82_latin_squares.ipynb
+      - search/swaps/84_meetings.ipynb
+      - search/swaps/86_symmetry.ipynb
     - section: 'Inside: proofs'
       contents:
       - proofs/10_clauses.ipynb
       - proofs/15_integer_program.ipynb
       - proofs/18_solvers.ipynb
       - proofs/20_chains.ipynb
+      - proofs/22_capacity.ipynb
       - proofs/25_counting.ipynb
       - proofs/30_causes.ipynb
       - proofs/40_prover.ipynb
+      - proofs/42_linear_costs.ipynb
+      - proofs/44_enumeration.ipynb
+      - proofs/46_exact_model.ipynb
       - proofs/50_exact.ipynb
       - proofs/55_exact_rules.ipynb
       - proofs/70_duality.ipynb
@@ -158,6 +247,7 @@ website:
       - ifc/50_kmeans.ipynb
       - ifc/55_vanilla.ipynb
       - ifc/60_report.ipynb
+      - ifc/65_repeats.ipynb
     - section: 'Inside: counting neighbours'
       contents:
       - neighbours/10_predicate.ipynb
@@ -174,9 +264,12 @@ website:
       - tables/45_sphere.ipynb
       - tables/50_samples.ipynb
       - tables/60_graphs.ipynb
+      - tables/70_grammar.ipynb
     - section: 'Inside: reports'
       contents:
-      - report/05_words.ipynb
+      - report/04_matching.ipynb
+      - report/06_decoding.ipynb
+      - report/08_cluster_names.ipynb
       - report/10_view.ipynb
       - report/20_changes.ipynb
       - report/30_explanation.ipynb
@@ -184,11 +277,16 @@ website:
       - report/50_profiles.ipynb
       - report/60_tables.ipynb
       - report/65_limits.ipynb
+      - report/68_settings.ipynb
       - report/70_pictures.ipynb
       - report/80_template.ipynb
       - report/81_handback.ipynb
       - report/82_workbook.ipynb
+      - report/83_board_columns.ipynb
+      - report/84_lists.ipynb
+      - report/85_board_rules.ipynb
       - report/86_board.ipynb
+      - report/87_board_goals.ipynb
       - report/88_script.ipynb
     - section: 'Inside: files'
       contents:
@@ -213,6 +311,7 @@ website:
       - io/70_answers.ipynb
       - io/75_names.ipynb
       - io/90_output.ipynb
+      - io/91_updating.ipynb
       - io/92_corrections.ipynb
       - io/95_edges.ipynb
     - section: 'Inside: the command'
@@ -225,22 +324,26 @@ website:
       - cli/32_arguments.ipynb
       - cli/34_column_types.ipynb
       - cli/36_ids.ipynb
+      - cli/37_joining.ipynb
       - cli/38_rule_texts.ipynb
       - cli/39_sites.ipynb
       - cli/40_table.ipynb
       - cli/45_rules.ipynb
       - cli/50_outcome.ipynb
       - cli/54_summary.ipynb
+      - cli/55_figures.ipynb
       - cli/56_pages.ipynb
       - cli/58_outputs.ipynb
       - cli/60_commands.ipynb
       - cli/70_demo.ipynb
       - cli/75_examples.ipynb
       - cli/80_entry.ipynb
+      - cli/95_compatibility.ipynb
     - section: 'Inside: the experiments'
       contents:
       - experiments/24_program.ipynb
       - experiments/27_comparison.ipynb
+      - experiments/29_own_methods.ipynb
       - experiments/30_study.ipynb
       - experiments/35_exhibits.ipynb
       - experiments/40_reproduce.ipynb
@@ -256,12 +359,15 @@ website:
       - runtime/40_workers.ipynb
       - runtime/45_threads.ipynb
       - runtime/60_warning_filters.ipynb
+      - runtime/65_solver_thread.ipynb
       - runtime/70_highs.ipynb
+      - runtime/75_cp_sat.ipynb
     - section: 'Inside: packaging'
       contents:
       - 80_package.ipynb
       - 85_aliases.ipynb
       - cli/99_package.ipynb
       - experiments/99_package.ipynb
+      - goals/99_package.ipynb
       - rules/99_package.ipynb
       - search/99_package.ipynb
