@@ -237,7 +237,7 @@ def read_block(table: pd.DataFrame, spelling: Spelling, gaps: Collection[str] = 
             )
     values = np.full(len(distinct) + 1, np.nan)  # the last is for the code of a gap, -1
     values[cells.index] = np.where(np.isinf(numbers), np.nan, numbers)
-    return values[codes].reshape(table.shape)
+    return np.asarray(values[codes].reshape(table.shape))
 
 # %% ../../nbs/io/65_columns.ipynb #3450e16e
 def _typical(column: pd.Series) -> Any:

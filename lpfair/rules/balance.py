@@ -16,7 +16,7 @@ from pandas.api import types
 
 from ..errors import as_fraction, check_number, counted, warn
 from .columns import ColumnRule, blank, point_out_doubts, shown
-from .constraints import incidence
+from .matrices import incidence
 from .primitives import Quota
 from .protocol import Lookup, Placement, Violation
 from .roster import span

@@ -15,8 +15,7 @@ from pandas.api import types
 
 from ..errors import check_number, counted, listing
 from .columns import Amounts, ColumnRule, read_numbers
-from .constraints import by_site
-from .primitives import Primitive, Quota
+from .primitives import Primitive, Quota, by_site
 from .protocol import Figure, Lookup, Placement, Violation
 from .roster import Roster, span
 from .sizes import for_each

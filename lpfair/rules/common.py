@@ -15,7 +15,7 @@ import pandas as pd
 
 from ..errors import check_count, counted, listing, warn
 from .columns import ColumnRule, read_values, shown
-from .constraints import flatten
+from .matrices import flatten
 from .primitives import SharedOptions
 from .protocol import Figure, Lookup, Placement, Violation
 from ..tables.dataframes import as_pandas

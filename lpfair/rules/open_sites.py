@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import counted, listing
 from .capacity import facilities_of
-from .constraints import flatten
+from .matrices import flatten
 from .primitives import JointQuota, Primitive
 from .protocol import Lookup, Placement, Rule, Violation
 from .wording import Wording

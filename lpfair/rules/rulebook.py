@@ -17,8 +17,8 @@ import pandas as pd
 
 from ..errors import collected_warnings, listing, warn
 from .capacity import Capacity
-from .constraints import Clause, Constraints, by_site
-from .primitives import Primitive, Quota, can_fail
+from .constraints import Clause, Constraints
+from .primitives import Primitive, Quota, by_site, can_fail
 from .protocol import Figure, Lookup, Placement, Rule, Violation
 from .roster import Roster, cluster_codes, sentence
 from .rules import Rules

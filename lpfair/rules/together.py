@@ -15,7 +15,7 @@ import pandas as pd
 from pandas.api import types
 
 from ..errors import listing
-from .constraints import flatten
+from .matrices import flatten
 from .primitives import Primitive, SameCluster
 from .protocol import Lookup, Placement, Rule, Violation
 from .wording import Wording

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..errors import listing
 from .columns import ColumnRule, read_values, shown
-from .constraints import flatten
+from .matrices import flatten
 from .primitives import Primitive, SharedOptions
 from .protocol import Lookup, Placement, Violation
 from .wording import Wording
