@@ -163,6 +163,18 @@ def test_every_round_is_fair_and_keeps_the_rules():
     assert lines(page, "members")[0] == ["p0", *map(str, plan.loc["p0"])]
 
 
+def test_more_starts_give_a_better_schedule():
+    table = pd.DataFrame(np.random.default_rng(0).normal(size=(24, 2)), columns=["age", "score"])
+
+    def standing(n_init):
+        model = FairClustering(6, objective="alike age,score", n_init=n_init, random_state=2)
+        rounds = schedule(model, table, rounds=3).T.to_numpy()
+        columns = [table[name].tolist() for name in table]
+        return goal_oracle.repeats(rounds), sum(goal_oracle.alike(columns, x) for x in rounds)
+
+    assert standing(3) < standing(1)
+
+
 def test_the_report_lists_whom_k_means_isolated():
     rng = np.random.default_rng(0)
     table = pd.DataFrame({"age": rng.normal(size=80)}, [f"p{v}" for v in range(80)])

@@ -139,6 +139,25 @@ class _Rounds:
                 break
         return schedule
 
+    def standing(self, schedule: list[Solution]) -> tuple[float, ...]:
+        "What orders schedules: their violations, then their repeats, and then their costs."
+        totals = np.sum([standing(self.problem, *each) for each in schedule], axis=0)
+        priorities = len(totals) - len(self.problem.costs)
+        return *totals[:priorities], self.repeats(schedule), *totals[priorities:]
+
+    def run(self, origin: Solution | None) -> list[Solution]:
+        "A schedule by all three steps, from a new start."
+        schedule = self.first(origin)
+        if faults(self.problem, *schedule[0])[0]:
+            return schedule
+        return self.in_turn(self.together(schedule))
+
+    def is_best(self, schedule: list[Solution]) -> bool:
+        "Whether `schedule` violates nothing and has the fewest repeats, with no cost to lower."
+        if any(cost.terms for cost in self.problem.costs) or self.repeats(schedule) > self.bound:
+            return False
+        return not any(any(faults(self.problem, *each)) for each in schedule)
+
 
 def search_rounds(
     problem: IFC,
@@ -150,15 +169,20 @@ def search_rounds(
     *,
     origin: Ints | None = None,
     origin_sites: Ints | None = None,
+    n_init: int | str = "auto",
 ) -> list[Solution]:
     """A solution to `problem` for each of the `rounds`: few repeats, and then low costs.
 
     `met` marks the pairs that met before. Either every round is valid, or none is: check them.
-    They are valid if the labels `origin`, at `origin_sites`, are."""
+    They are valid if the labels `origin`, at `origin_sites`, are. The best of `n_init` starts is
+    kept, where "auto" is one."""
     n = problem.relation.n
     met = sparse.csr_array((n, n)) if met is None else met
     search = _Rounds(problem, rounds, met, seed, clock or Clock(), n_jobs)
-    schedule = search.first(None if origin is None else Solution(origin, origin_sites))
-    if faults(problem, *schedule[0])[0]:
-        return schedule
-    return search.in_turn(search.together(schedule))
+    warm = None if origin is None else Solution(origin, origin_sites)
+    best = search.run(warm)
+    for _ in range(1, 1 if isinstance(n_init, str) else n_init):
+        if search.clock.past() or search.is_best(best):
+            break
+        best = min(best, search.run(warm), key=search.standing)
+    return best
