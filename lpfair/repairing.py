@@ -92,7 +92,7 @@ def _present_centres(objective: Any, codes: Ints, k: int) -> Floats:
     return centres
 
 
-def _posed(
+def _repair_costs(
     request: Request, costing: Costing, codes: Ints, k: int
 ) -> tuple[Objective, tuple[Cost, ...] | None]:
     "The objective and the costs of a repair: the moves, and then each goal."
@@ -120,7 +120,7 @@ def _mend(labels: pd.Series, request: Request, costing: Costing, **settings: Any
             f"labels has {len(names):,} clusters for {len(codes):,} rows; "
             f"repair takes at most {MOST_ROW_CLUSTER_PAIRS:,} for their product"
         )
-    objective, costs = _posed(request, costing, codes, len(names))
+    objective, costs = _repair_costs(request, costing, codes, len(names))
     problem = replace(request, goals=None).problem(objective, len(names))
     problem = replace(problem, costs=costs or problem.costs)
     start = _welcome(codes, len(names), request.relation)

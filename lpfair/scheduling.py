@@ -70,7 +70,7 @@ def _for_each_round(model: Any, X: Any, sourced: bool) -> tuple[FairClustering, 
     return each, has_earlier
 
 
-def _posed(data: TrainingData, rounds: int, has_earlier: bool) -> tuple[IFC, Any]:
+def _round_problem(data: TrainingData, rounds: int, has_earlier: bool) -> tuple[IFC, Any]:
     "The problem of each round, and the pairs that have met before the first."
     request, problem = data.request, data.request.problem(data.objective, data.request.k)
     if (meetings := 2 * rounds * fewest_pairs(data.objective.n, request.k)) > MOST_PAIRS:
@@ -136,7 +136,7 @@ def schedule(
         settings |= {"n_jobs": each.n_jobs, "n_init": each.n_init}
 
         def solve(data: TrainingData) -> tuple[list[Clustering], Any]:
-            problem, met = _posed(data, rounds, has_earlier)
+            problem, met = _round_problem(data, rounds, has_earlier)
             return solve_rounds(problem, data.request.rules, rounds, met, **settings), met
 
         given = similarity_features, similarity_graph, sample_weight

@@ -293,6 +293,7 @@ def read_plan(args: Namespace, loaded: Loaded, labels: pd.Series | None = None) 
     balanced = {title: name for title, name in balanced.items() if title not in own}
     sizes = args.sizes or args.min_size, args.sizes or args.max_size
     names = None if loaded.sites else [args.pattern] if args.pattern else args.names
+    # A sheet's numbers keep their values, where the library would take 0 for the first name.
     if names and args.pattern and labels is not None and infer_dtype(labels) in _NUMBERS:
         warn(f"--names {args.pattern!r} has no effect: --labels has other names")
         names = None

@@ -52,7 +52,7 @@ class Solved(NamedTuple):
     ruled: Clustering | None = None  # the best found under the rules, with no fairness
 
 
-def _posed(problem: IFC, rules: Rulebook | None) -> tuple[IFC, Rulebook]:
+def _under_rules(problem: IFC, rules: Rulebook | None) -> tuple[IFC, Rulebook]:
     "`problem` under its `rules`, and a book that names its rows and clusters in any case."
     n, given = problem.relation.n, rules is not None and rules.given
     book = rules or Rulebook(Roster(pd.RangeIndex(n), tuple(range(problem.k))))
@@ -100,7 +100,7 @@ def _say_if_costlier(exact: Clustering, auto: Clustering) -> None:
 # %% ../../nbs/fitting/30_methods.ipynb #b46524b7
 def _under_rules_alone(problem: IFC, job: Job, found: Clustering) -> Clustering | None:
     "The best clustering found with no needs, if the fair one `found` has a price to explain."
-    leads = problem.costs[0].terms == {"centres"} and job.start is None
+    leads = problem.costs[0].is_distance and job.start is None
     if not (leads and problem.constraints and problem.required.any()):
         return None
     ruled = replace(keeping(problem, job.binding), required=0 * problem.required)
@@ -138,7 +138,7 @@ def solve(
     """Solve `problem` under `rules`. `start` is the present labels of a repair.
 
     The other settings are those of `FairClustering`."""
-    problem, book = _posed(problem, rules)
+    problem, book = _under_rules(problem, rules)
     objective, as_paper = problem.objective, problem.by_centres and problem.constraints is None
     if method == "lp" and not as_paper:
         raise ValueError(
@@ -192,7 +192,7 @@ def solve_rounds(
     """A valid clustering for each round, with few repeat meetings and then the least costs.
 
     `met` marks the pairs that met before. `settings` are those of `solve`."""
-    problem, book = _posed(problem, rules)
+    problem, book = _under_rules(problem, rules)
     one = replace(problem, costs=problem.costs or (Cost(),))
     job = _job(one, **settings)
     Feasibility(one, book, job).check_plainly()
@@ -202,7 +202,7 @@ def solve_rounds(
         job.route.append("swaps")
         given = problem, rounds, met, job.seed, job.clock, job.n_jobs
         labels, sites = (origin.labels, origin.sites) if origin else (None, None)
-        found = search_rounds(*given, origin=labels, origin_sites=sites)
+        found = search_rounds(*given, origin=labels, origin_sites=sites, n_init=job.n_init)
         return [Placed(x.labels, x.sites) for x in found]
 
     found = searched(job, None)

@@ -38,10 +38,10 @@ def costs_of(solved: Solved, request: Request, frame: Frame | None, method: str)
         "price_of_fairness": _ratio(found.cost, free),
         "details": details,
     }
-    leads = request.goals is None or request.goals.costs[0].terms == {"centres"}
-    unfair = solved.ruled if request.required.any() else found
-    if leads and request.rules and request.rules.given and unfair is not None:
-        ruled = min(max(unfair.cost, free), found.cost)
+    leads = request.goals is None or request.goals.costs[0].is_distance
+    rules_alone = solved.ruled if request.required.any() else found
+    if leads and request.rules and request.rules.given and rules_alone is not None:
+        ruled = min(max(rules_alone.cost, free), found.cost)
         costs["price_of_rules"] = _ratio(ruled, free)
         costs["price_of_fairness_under_rules"] = _ratio(found.cost, ruled)
     return costs

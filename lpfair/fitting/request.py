@@ -80,7 +80,7 @@ class Request:
         columns = self.site_columns(codes if sites is None else sites[codes])
         return replace(report, rows=report.rows.assign(**columns))
 
-    def check_needs(self, closest: Any = None, broken: Any = None) -> None:
+    def check_needs(self, closest: Any = None, sites: Any = None, broken: Any = None) -> None:
         "Refuse a row that needs more similar rows than exist, with an error that has these parts."
         similar = self.relation.degree
         try:
@@ -91,7 +91,7 @@ class Request:
             row, needs = self.index[v : v + 1], counted(self.required[v], "similar row")
             text = f"{nouns.Row} {listing(row)} needs {needs}, and the table holds {similar[v]:,}."
             error.conflict = as_frame([Broken("need", None, tuple(row), text)])
-            error.closest, error.broken = closest, broken
+            error.closest, error.closest_sites, error.broken = closest, sites, broken
             raise
 
 # %% ../../nbs/fitting/10_request.ipynb #8782e190

@@ -61,13 +61,11 @@ def meet(
     "Solve `problem`, for a repair among its `clusters`; `settings` as for `solve`."
     rules = request.rules or Rulebook(Roster(request.index, tuple(clusters or range(problem.k))))
     closest = cache(lambda: _closest(problem, rules, settings))
-    try:
-        request.check_needs(
-            lambda: closest()[0], lambda: as_frame(fault_lines(problem, rules, *closest()))
-        )
-    except InfeasibleError as error:
-        error.closest_sites = lambda: closest()[1]
-        raise
+    request.check_needs(
+        closest=lambda: closest()[0],
+        sites=lambda: closest()[1],
+        broken=lambda: as_frame(fault_lines(problem, rules, *closest())),
+    )
     return solve(problem, request.rules, **settings)
 
 

@@ -33,6 +33,11 @@ class Cost:
         arrays = {name for name in ("table", "pairs", "sums") if getattr(self, name) is not None}
         return arrays | {name for name in ("centres", "longest") if getattr(self, name)}
 
+    @property
+    def is_distance(self) -> bool:
+        "Whether this is the objective's own cost, or a multiple of it, and nothing else."
+        return self.terms == {"centres"}
+
     def __add__(self, other: "Cost") -> "Cost":
         parts: dict[str, Any] = {}
         for name in ("centres", "longest", "table", "pairs", "constant"):

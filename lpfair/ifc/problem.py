@@ -49,7 +49,7 @@ class IFC:
     @property
     def by_centres(self) -> bool:
         "Whether all that is minimised is the cost of `objective`."
-        return len(self.costs) == 1 and self.costs[0].terms == {"centres"}
+        return len(self.costs) == 1 and self.costs[0].is_distance
 
     def assignment(self, centres: Any) -> IFA:
         "What is left to decide once the `centres` are fixed."
