@@ -14,10 +14,10 @@ from .fitting.labelled_data import read_clustering as read_clustering
 from .fitting.request import read_relation as read_relation
 from .ifc.report import Report as Report
 from .ifc.report import make_report as make_report
-from .ifc.report import percent as percent
 from .ifc.report import warn_of_extremes
 from .ifc.similarity import share_of
 from .runtime.warning_filters import keeps_filters
+from .wording import percent as percent
 
 _all_ = [
     "percent",

@@ -86,6 +86,10 @@ def test_sites_are_named_and_drawn():
     ]
     assert {"West", "<b>East", "unused site"} <= picture_text(page)
     assert "in kilometres" in words(page, "price")
+    lat, lon = np.radians([homes.loc[0], depots.loc["West"]]).T
+    cosine = np.sin(lat).prod() + np.cos(lat).prod() * np.cos(lon[0] - lon[1])
+    listed = lines(html_report(model, members=True), "members")
+    assert listed[0][:2] == ["0", f"{6371 * np.arccos(cosine):.4g} km"]
     assert "cluster 0 (site West)" in repr(model.explain(0))
     assert [x.text for x in parse(html_report(model, kind="lists"))("h2")] == ["West", "<b>East"]
 

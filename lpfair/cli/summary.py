@@ -20,13 +20,13 @@ from .table import Loaded
 from ..errors import counted, listing
 from ..fitting.site_table import SiteTable
 from ..goals import Choices, Longest, Requests
-from ..ifc.report import Report, fairness_lines, goal_lines, percent, similarity_line
+from ..ifc.report import Report, fairness_lines, goal_lines, similarity_line
 from ..io.grids import tidy
 from ..io.own_files import MARK
 from ..io.sheets import name_rows
 from ..report.layout import short
 from ..report.profiles import profile
-from ..wording import nouns
+from ..wording import nouns, percent
 
 # %% ../../nbs/cli/54_summary.ipynb #70bd69b2
 MOST_LINES = 20  # of clusters, broken rules or moves

@@ -16,7 +16,7 @@ from .inputs import MOST_PAIRS, Inputs
 from .primitives import Cost
 from .protocol import KINDS, Goal
 from ..runtime.arrays import Ints
-from ..wording import setting
+from ..wording import percent, setting
 
 # %% ../../nbs/goals/35_requests.ipynb #eb6e6905
 class Requests(Goal):
@@ -50,7 +50,7 @@ class Requests(Goal):
         met, asked = int(self._relation.together(labels).sum()), int(self._relation.degree.sum())
         if not asked:
             return ""
-        verb, share = "is" if met == 1 else "are", f"{100 * met // asked}%"
+        verb, share = "is" if met == 1 else "are", percent(met / asked)
         if self._relation.gamma is None:
             line = f"{met:,} of {counted(asked, 'request')} {verb} met ({share})."
         else:

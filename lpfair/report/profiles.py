@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..ifc.report import percent
 from .layout import short
 from ..runtime.arrays import Ints
+from ..wording import percent
 
 # %% ../../nbs/report/50_profiles.ipynb #b5c33381
 def _is_measure(column: pd.Series) -> bool:

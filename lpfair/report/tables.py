@@ -75,12 +75,14 @@ def by_name(index: pd.Index, rows: Ints) -> list[int]:
 
 
 def _borne(view: View) -> tuple[str, list[str]] | None:
-    "What rows gave their sites, such as a rank, and each row's for its own site."
+    "What rows bear at sites, such as a rank or a distance, and each row's at its own site."
     report = view.report
-    if (given := next((goal.inputs.choices for goal in report._goals), None)) is None:
+    given: Any = next((x.inputs.choices or x.inputs.distances for x in report._goals), None)
+    if given is None or given.sites is None:
         return None
     each = given.each(report._codes, report._centres)
-    texts = np.where(np.isnan(each), "not listed", [f"{x:,.6g}" for x in each])
+    form = "{:,.4g} km" if given.frame.on_globe else "{:,.6g}"
+    texts = np.where(np.isnan(each), "not listed", [form.format(x) for x in each])
     return given.kind, np.where((each == 0) & (given.kind == "rank"), "none given", texts).tolist()
 
 

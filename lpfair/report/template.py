@@ -14,10 +14,9 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined, pass_context
 
 from ..errors import listing
-from ..ifc.report import percent
 from .layout import short
 from .tables import FEWEST_POOLED, LONG_TABLE, MOST_LISTED, MOST_NAMES
-from ..wording import Noun, Words, capital
+from ..wording import Noun, Words, capital, percent
 
 # %% ../../nbs/report/80_template.ipynb #6445bfc2
 _LONG_WORD = re.compile(r"[^ -]{15}")  # which may be broken, so that its table fits the page
