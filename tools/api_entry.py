@@ -11,6 +11,7 @@ from typing import Any
 
 SECTION = re.compile(r"^(\w[\w ]*)\n-{3,}\n", re.M)
 ITEM = re.compile(r"^(\S.*?)(?: : (.*))?\n((?: +.*\n?)*)", re.M)
+DOCTEST = re.compile(r"^>>> .*\n(?:.+\n)*", re.M)
 WIDTH = 92
 
 
@@ -44,8 +45,8 @@ def _signature(thing: Any, name: str) -> str:
 
 
 def _description(docstring: str) -> list[str]:
-    """The prose as it is, and each NumPy-style section as a definition list."""
-    prose, *sections = SECTION.split(docstring + "\n")
+    """The prose as it is, examples as code, and each NumPy-style section as a definition list."""
+    prose, *sections = SECTION.split(DOCTEST.sub(r"```python\n\g<0>```\n", docstring + "\n"))
     parts = [prose.strip()]
     for title, body in zip(sections[::2], sections[1::2], strict=True):
         parts.append(f"**{title}**")
