@@ -16,9 +16,11 @@ format:
   html:
     theme: [cosmo, styles.scss]
     toc: true
+    tbl-colwidths: false
     html-math-method: mathml
     grid:
       body-width: 900px
+      margin-width: 190px
 
 filters: [../tools/quarto.lua]
 metadata-files: [sidebar.yml]

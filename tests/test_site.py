@@ -221,6 +221,7 @@ LAYOUT = """() => ({
     broken: [...document.images].filter(image => !image.naturalWidth).length,
     flat: [...document.querySelectorAll("main math")]
         .filter(math => !math.getBoundingClientRect().width).length,
+    quoted: document.querySelectorAll("blockquote blockquote").length, // >>> taken for a quotation
 })"""
 
 
@@ -262,8 +263,9 @@ def play_with_the_overview(page):
 
 def test_the_papers_pages_in_chromium(quarto, chromium, tmp_path):
     """It is one test, so that no second worker builds them again."""
-    build_docs.build(ROOT, site := tmp_path / "site", ["paper/*"])
-    built = [name for name in pages(ROOT / "nbs") if name.startswith(("index", "paper/"))]
+    build_docs.build(ROOT, site := tmp_path / "site", ["paper/*", "reference/reference.html"])
+    starts = "index", "paper/", "reference/reference"
+    built = [name for name in pages(ROOT / "nbs") if name.startswith(starts)]
     menu = BeautifulSoup((site / "index.html").read_bytes(), "html.parser").find(
         id="quarto-sidebar"
     )
@@ -275,6 +277,6 @@ def test_the_papers_pages_in_chromium(quarto, chromium, tmp_path):
             page = open_page(name)
             for width in (360, 1400):
                 page.set_viewport_size({"width": width, "height": 900})
-                sound = {"overflow": 0, "menus": 1, "broken": 0, "flat": 0}
+                sound = {"overflow": 0, "menus": 1, "broken": 0, "flat": 0, "quoted": 0}
                 assert page.evaluate(LAYOUT) == sound, (name, width)
         play_with_the_overview(open_page("paper/overview.html"))
