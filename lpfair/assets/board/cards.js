@@ -177,10 +177,13 @@ export class Cards {
     this.node.replaceChildren(...nodes, this.waiting.node, this.nobody);
     for (const card of this.cards) card.shown = card.cells = "";
     // Cards are easier to scan if they all have their cells in one place.
-    const long = session.data.names.filter((name, v) => {
+    const lengths = session.data.names.map((name, v) => {
       const cells = this.#table.shown.map((x) => `${x.bare ? x.name : ""} ${x.cell(v)}`);
-      return name.length + cells.join(" ").length > LINE_LENGTH;
+      return name.length + cells.join(" ").length;
     });
+    const long = lengths.filter((length) => length > LINE_LENGTH);
+    const lines = lengths.reduce((sum, length) => sum + Math.ceil(length / LINE_LENGTH), 0);
+    this.node.style.setProperty("--lines", String(lines / lengths.length));
     const looks = {
       stacked: long.length > this.cards.length / 4,
       wordy: this.columns.some(({ heading }) => heading.length > HEADING_LENGTH),

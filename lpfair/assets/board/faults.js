@@ -10,16 +10,30 @@ import { counted, listed, number, priceText, span } from "./wording.js";
 const MOST_LISTED = 5; // names in one phrase
 const MOST_LINES = 3; // of faults under the pointer
 
+/** @type {WeakMap<Primitive, Map<number, number>>} */
+const positions = new WeakMap();
+
+/** Where each of a primitive's rows stands in its lists. @param {Primitive} primitive */
+function positionsIn(primitive) {
+  const known = positions.get(primitive) ?? new Map(primitive.rows.map((v, at) => [v, at]));
+  positions.set(primitive, known);
+  return known;
+}
+
 /** The rows that a fault is about, by name.
  * @param {Data} data @param {Fault} fault @param {Int32Array} labels */
 function rowsOf({ order }, { check: { primitive }, cluster }, labels) {
-  const own = new Set(primitive.rows);
-  const rows = own.size ? order.filter((v) => own.has(v)) : order;
-  if (primitive.kind === "joint") return rows.filter((v) => primitive.places.includes(labels[v]));
+  const own = positionsIn(primitive);
+  /** @param {number} v */
+  const isOwn = (v) => !own.size || own.has(v);
+  if (primitive.kind === "joint") {
+    return order.filter((v) => primitive.places.includes(labels[v]) && isOwn(v));
+  }
   if (primitive.kind === "different") {
+    const rows = order.filter(isOwn);
     return rows.filter((v) => rows.some((u) => u !== v && labels[u] === labels[v]));
   }
-  return cluster < 0 ? rows : rows.filter((v) => labels[v] === cluster);
+  return order.filter((v) => (cluster < 0 || labels[v] === cluster) && isOwn(v));
 }
 
 /** The rows to mark for a fault that has no one cluster.
@@ -37,7 +51,10 @@ export function clustersOf({ check: { primitive }, cluster }) {
 /** @param {QuotaData} quota @param {number} c @param {Int32Array} labels @returns {Reading} */
 function quotaReading({ rows, weights, perRow, limits, wording }, c, labels) {
   const size = labels.filter((label) => label === c).length;
-  const held = rows.flatMap((v, at) => (labels[v] === c ? [Number(itemFor(weights, at))] : []));
+  /** @type {number[]} */
+  const held = [];
+  for (const [at, v] of rows.entries())
+    if (labels[v] === c) held.push(Number(itemFor(weights, at)));
   const limit = Number(itemFor(limits, c));
   const bySize = Number(perRow[0]) * size;
   if (wording.counts) {
@@ -62,10 +79,11 @@ function jointReading({ weights, perCluster, limits }, rows, used) {
 function acceptance(shared, rows) {
   /** @type {Map<number, number[]>} */
   const accepting = new Map();
-  const accepts = new Map(shared.rows.map((v, at) => [v, shared.accepts[at]]));
+  const own = positionsIn(shared);
   for (const v of rows) {
-    for (const option of accepts.get(v) ?? []) {
-      accepting.set(option, [...(accepting.get(option) ?? []), v]);
+    for (const option of shared.accepts[own.get(v) ?? -1] ?? []) {
+      if (!accepting.has(option)) accepting.set(option, []);
+      accepting.get(option)?.push(v);
     }
   }
   return [...accepting].sort((a, b) => b[1].length - a[1].length);
