@@ -135,6 +135,21 @@ def test_the_console_speaks_in_the_users_words_and_leaves_their_text(lpfair):
     assert "class" in refusal and not re.search(r"\b(row|[Cc]luster)s?\b", refusal)
 
 
+@pytest.mark.parametrize(
+    "line, said",
+    [
+        ("--on x --min-similar 9 -k 2", "too few similar pupils in the table for 'Al', 'Bo'"),
+        ("--on x --theta 9 -k 2", "No clustering is fair to pupils 'Al', 'Bo'"),
+        ("--costs A,B -k 1 --max-size 2", "So --max-size adds up to 2, but the table has 4 pupils"),
+        ("-k 2 --rule 'unmixed x' --rule 'keep-together A'", "These pupils have none in common"),
+    ],
+)
+def test_a_refusal_has_the_users_words_and_flags(lpfair, line, said):
+    write("in.csv", "name,x,A,B\nAl,1,1,2\nBo,2,1,2\nCy,2,2,1\nDi,2,3,1\n")
+    refusal = lpfair(f"cluster in.csv --id name --words pupils,classes {line}", 2).err
+    assert said in refusal and not re.search(r"\b(row|[Cc]luster)s?\b|size_", refusal)
+
+
 def test_every_setting_that_a_message_names_has_its_flag():
     source = "".join(x.read_text("utf-8") for x in Path(cli.__file__).parents[1].rglob("*.py"))
     assert set(re.findall(r"""\bsetting\(\s*["']([^"']+)""", source)) - set(FLAGS) == set()

@@ -22,7 +22,7 @@ from .arguments import given
 from .console import abrupt_signals
 from .rules import Plan, present_labels, read_plan, read_weights
 from .table import Loaded
-from ..errors import InfeasibleError, collected_warnings, warn
+from ..errors import InfeasibleError, collected_warnings, listing, warn
 from ..fitting.site_table import axis_of
 from ..io.sheets import name_rows
 from ..rules.rulebook import Asked
@@ -240,11 +240,13 @@ def _shortage(args: Namespace, loaded: Loaded, settings: dict[str, Any]) -> str 
         return None
     if not (few := _n_similar(args, loaded, settings) < args.min_similar).any():
         return None
+    rows = loaded.table.index[few]
+    who = listing(rows, 20) if args.id else name_rows(rows, 20)
     what = f"pairs in {args.graph}" if args.graph else f"similar {nouns.rows} in the table"
     both_ways = ", or --mutual to count each pair both ways" * bool(args.graph and not args.mutual)
     return (
         f"--min-similar {args.min_similar} cannot be met: there are too few {what} for "
-        f"{name_rows(loaded.table.index[few], 20)}. Use --cap-required to ask each {nouns.row} "
+        f"{who}. Use --cap-required to ask each {nouns.row} "
         f"only for as many as it has{both_ways}"
     )
 

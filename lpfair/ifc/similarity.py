@@ -19,7 +19,7 @@ from ..runtime.arrays import Floats, Ints
 from ..tables.dataframes import check_same_rows
 from ..tables.encoding import Encoder
 from ..tables.sphere import directions, places
-from ..wording import setting
+from ..wording import nouns, setting
 
 # %% ../../nbs/paper/07_similarity.ipynb #3a3b5cc1
 ANGLES = ("cosine", "haversine")
@@ -145,9 +145,10 @@ def requirement(
     if len(short):
         cause = setting("theta" if min_similar is None else "min_similar")
         raise InfeasibleError(
-            f"No clustering is fair to row{'s' * (len(short) > 1)} {listing(index[short])}: "
-            f"row {listing(index[short[:1]])} needs {required[short[0]]:,} similar rows "
-            f"and the table holds {similar[short[0]]:,}. Lower {cause}, or make more rows similar",
+            f"No clustering is fair to {nouns.rows if len(short) > 1 else nouns.row} "
+            f"{listing(index[short])}: {nouns.row} {listing(index[short[:1]])} needs "
+            f"{required[short[0]]:,} similar {nouns.rows} and the table holds "
+            f"{similar[short[0]]:,}. Lower {cause}, or make more {nouns.rows} similar",
             index[short],
         )
     return required

@@ -85,7 +85,7 @@ def _little_in_common(problem: IFC, chains: Chains) -> Iterator[Conflict]:
         for b in few[:MOST_CONFLICTS]:
             rows = shared.rows[bundles[[b]].indices]
             reason = (
-                f"These {nouns.rows} have {common[b]} in common."
+                f"These {nouns.rows} have {common[b] or 'none'} in common."
                 if len(rows) > 1
                 else f"One {nouns.row} lists too few."
             )

@@ -28,7 +28,7 @@ def _too_much(quota: Quota, total: int, room: int, k: int, n: int) -> str:
     if not len(quota.rows):
         name, lack = ("size_max", "place") if quota.per_row > 0 else ("size_min", "row")
         return (
-            f"So {name} adds up to {abs(room):,}, but the table has {counted(n)}: "
+            f"So {setting(name)} adds up to {abs(room):,}, but the table has {counted(n)}: "
             f"{counted(total - room, lack)} short. Change the sizes, or {setting('n_clusters')}."
         )
     if quota.counts:
