@@ -62,7 +62,7 @@ def _days(ticks: Floats) -> list[str]:
 
 def _label(side: Any, axis: Axis) -> None:
     stretch = None if axis.ticks or axis.degrees else Stretch.of(axis.values)
-    side.set_label_text(axis.title + "\n(tails compressed)" * bool(stretch), parse_math=False)
+    side.set_label_text(axis.title + ("\n(tails compressed)" if stretch else ""), parse_math=False)
     if stretch:
         scale = side.axes.set_xscale if side.axis_name == "x" else side.axes.set_yscale
         scale("function", functions=(stretch.forward, stretch.back))
@@ -217,8 +217,10 @@ def _panel(ax: Axes, view: View, x: Axis, y: Axis | None, before: bool = False) 
     _label(ax.yaxis, up)
     _legend(ax)
     row = view.words.row
-    faults = [f"{report.n_unfair:,} of {report.n_rows:,} {row.many} unfair"] * bool(report.n_unfair)
-    faults += [f"{counted(report.n_broken, 'rule')} broken"] * bool(report.n_broken)
+    faults = (
+        [f"{report.n_unfair:,} of {report.n_rows:,} {row.many} unfair"] if report.n_unfair else []
+    )
+    faults += [f"{counted(report.n_broken, 'rule')} broken"] if report.n_broken else []
     who = "" if view.model is None else f"{view.baseline if before else 'lpfair'}: "
     fine = f"every {row.one} fair" if view.asks_fairness else "no rules" if before else "as asked"
     _title(ax, who + (", ".join(faults) or fine))

@@ -52,7 +52,7 @@ def _split_goals(model: FairClustering, sourced: bool) -> tuple[Any, bool]:
             )
         earlier |= dict.fromkeys(faces[0].columns if faces else ())
         later += [] if faces else [level]
-    return [NewFaces(*earlier)] * bool(earlier) + later, bool(earlier)
+    return ([NewFaces(*earlier)] if earlier else []) + later, bool(earlier)
 
 
 def _for_each_round(model: Any, X: Any, sourced: bool) -> tuple[FairClustering, bool]:

@@ -158,7 +158,9 @@ def unused(args: Namespace) -> Iterator[str]:
         scales[f"--ordered, for {column.casefold()!r},"].append(",".join(steps))
     for flag, values in (typed | scales).items():
         if dropped := [value for value in values if value != values[-1]]:
-            advice = ". To place the rows of both, copy them into one sheet" * (flag == "--sheet")
+            advice = (
+                ". To place the rows of both, copy them into one sheet" if flag == "--sheet" else ""
+            )
             yield f"{flag} takes one value, so {dropped[0]!r} is dropped for {values[-1]!r}{advice}"
     if "file" not in args:
         return

@@ -125,7 +125,6 @@ def among(graph: Any, flag: str, ids: pd.Series, kept: Ints) -> Any:
         warn(
             f"Dropped {counted(lost.sum(), 'choice')} of {listing(names[np.unique(whom[lost])])}, "
             f"who {'is' if len(set(whom[lost])) == 1 else 'are'} left out"
-            + f". That leaves no choice to {listing(names[bereft])}"
-            * bool(len(bereft))
+            + (f". That leaves no choice to {listing(names[bereft])}" if len(bereft) else "")
         )
     return part

@@ -111,7 +111,7 @@ def _objective(args: Namespace, loaded: Loaded, command: str) -> Any:
     if args.on or loaded.preferences is not None:
         return "distance"
     asks = {"cluster": args.similar or loaded.graph is not None, "audit": args.named}.get(command)
-    return ["requests"] * bool(asks)
+    return ["requests"] if asks else []
 
 
 def _measures(args: Namespace, loaded: Loaded, command: str) -> dict[str, Any]:
@@ -243,7 +243,9 @@ def _shortage(args: Namespace, loaded: Loaded, settings: dict[str, Any]) -> str 
     rows = loaded.table.index[few]
     who = listing(rows, 20) if args.id else name_rows(rows, 20)
     what = f"pairs in {args.graph}" if args.graph else f"similar {nouns.rows} in the table"
-    both_ways = ", or --mutual to count each pair both ways" * bool(args.graph and not args.mutual)
+    both_ways = (
+        ", or --mutual to count each pair both ways" if args.graph and not args.mutual else ""
+    )
     return (
         f"--min-similar {args.min_similar} cannot be met: there are too few {what} for "
         f"{who}. Use --cap-required to ask each {nouns.row} "
@@ -271,7 +273,7 @@ def _other_k(args: Namespace, loaded: Loaded, settings: dict[str, Any], k: int) 
 
     low = max(k, int(np.ceil(n / most)) - 1)
     found = fewest_that_work(attempt, low, n // max(least, 1), clock)
-    works = f"; -k {found} works" * bool(found)
+    works = f"; -k {found} works" if found else ""
     return f"{k} is only the default number of {nouns.clusters}{works}. "
 
 

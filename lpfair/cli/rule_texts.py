@@ -46,8 +46,7 @@ class Stated(NamedTuple):
             raise self.refusal(
                 f"the table has decimal commas, so {limits[0]} may be {float(limits[0]):g} or "
                 f"{limits[0].replace('.', '')}. Type whichever is meant"
-                + f", the first as {limits[0]}0"
-                * (limits[0][-1] != "0")
+                + (f", the first as {limits[0]}0" if limits[0][-1] != "0" else "")
             )
 
     @property

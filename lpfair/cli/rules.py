@@ -204,7 +204,9 @@ def _with_columns(loaded: Loaded, line: Stated) -> Iterator[Any]:
 # %% ../../nbs/cli/45_rules.ipynb #4e2817ef
 def _check_sizes(args: Namespace, loaded: Loaded, k: int) -> None:
     n, left_out = len(loaded.table), len(loaded.sheet.numbers) - len(loaded.table)
-    rows = f"but there are {n:,} to place" + f" ({left_out:,} more are left out)" * bool(left_out)
+    rows = f"but there are {n:,} to place" + (
+        f" ({left_out:,} more are left out)" if left_out else ""
+    )
     if args.sizes and sum(args.sizes) != n and not loaded.sites:
         raise ValueError(f"--sizes add up to {counted(sum(args.sizes))}, {rows}")
     fewest, most = -(-n // (args.max_size or n)), n // (args.min_size or 1)
@@ -226,7 +228,7 @@ def _check_sizes(args: Namespace, loaded: Loaded, k: int) -> None:
     if args.command == "cluster" and args.default_k and k < fewest:
         return  # other rules may need more still, which only a search can tell
     if args.clusters or not args.size or args.command == "repair":  # else unmixed parts set k
-        names = ", with as many --names" * bool(args.names or args.command == "repair")
+        names = ", with as many --names" if args.names or args.command == "repair" else ""
         default = f" ({k} is only the default)" * (args.default_k and args.command == "cluster")
         raise ValueError(
             f"{fault}, {rows}. Use -k {min(max(k, fewest), most)}{default}{names}, or other sizes"

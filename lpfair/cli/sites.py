@@ -152,7 +152,7 @@ def read_cost_file(
     strangers = typed[owners < 0].tolist()
     hint = "".join(f"{listing(strangers)}{directory.hint(x)}" for x in strangers[:1])
     if (lacking := [name for name in ids if name not in lines]) and (args.costs or not lines):
-        others = f". Its first column has {hint}" * bool(strangers)
+        others = f". Its first column has {hint}" if strangers else ""
         raise ValueError(f"{file} has no row for {listing(lacking)}{others}")
     if strangers:
         warn(f"In {file}, {hint} is not in {directory.title}, and is not read")

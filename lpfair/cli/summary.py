@@ -35,7 +35,7 @@ MOST_COLUMNS = 6  # that are described, and values of a balanced column that are
 
 def _first(lines: Sequence[str]) -> list[str]:
     "The first of a list of `lines`, indented, and how many more there are."
-    more = [f"and {len(lines) - MOST_LINES:,} more"] * (len(lines) > MOST_LINES)
+    more = [f"and {len(lines) - MOST_LINES:,} more"] if len(lines) > MOST_LINES else []
     return [f"  {line}" for line in [*lines[:MOST_LINES], *more]]
 
 
@@ -92,7 +92,9 @@ def overview(outcome: Outcome, table: pd.DataFrame) -> list[str]:
     table = table.drop(columns=list(balanced), errors="ignore").iloc[:, :MOST_COLUMNS]
     for name, column in table.items():
         columns.append([short(name), *(cell.main for cell in profile(column, groups))])
-    caption = [f"By {heading}, each column's mean or commonest value:"] * (table.shape[1] > 0)
+    caption = (
+        [f"By {heading}, each column's mean or commonest value:"] if table.shape[1] > 0 else []
+    )
     more = [f"and {report.n_clusters - MOST_LINES:,} more {nouns.clusters}"]
     return caption + _grid(columns) + more * (report.n_clusters > MOST_LINES) + list(make_up)
 

@@ -314,7 +314,7 @@ def load(args: Namespace) -> Loaded:
         header = grid.top.get(args.header_row or find_header(grid.top, names)[0], [])
         assume_places(args, [*map(tidy, header)], opened[1])
         names, values = names + args.on, values + args.on
-    ids, retry = id_columns(args.id, grid), [INCOMPLETE] * (args.command == "cluster")
+    ids, retry = id_columns(args.id, grid), [INCOMPLETE] if args.command == "cluster" else []
     with _quoting(stated):
         sheet = read_sheet(grid, names + ids, args.header_row, args.skip_rows, retry)
     check_format(args.output or "", sheet)

@@ -41,7 +41,7 @@ def number(kind: type, low: float, high: float = math.inf) -> Callable[[str], An
         except ValueError:
             pass
         span = f"of at least {low}" if high == math.inf else f"from {low} to {high}"
-        whole = "whole " * (kind is int)
+        whole = "whole " if kind is int else ""
         raise argparse.ArgumentTypeError(f"expected a {whole}number {span}, got {value!r}")
 
     return read
@@ -101,7 +101,7 @@ def decimal_mark(value: str) -> str:
 # %% ../../nbs/cli/20_values.ipynb #a95861f8
 def size_range(value: str) -> tuple[int, int]:
     if not (found := re.fullmatch(r"(\d+)(?: ?(?:-|–|to) ?(\d+))?", value.strip())):
-        more = ". For each cluster's own size, use --sizes" * ("," in value)
+        more = ". For each cluster's own size, use --sizes" if "," in value else ""
         raise argparse.ArgumentTypeError(f"expected a size such as 4 or 4-5, got {value!r}{more}")
     least, most = int(found[1]), int(found[2] or found[1])
     if not least <= most > 0:

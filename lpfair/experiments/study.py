@@ -114,7 +114,7 @@ class Study:
             raise ValueError("datasets must be a list of Dataset; see Dataset.from_table")
         if len({data.name for data in given}) < len(given):
             raise ValueError("Two data sets have the same name, so their results would be mixed")
-        for name in ("repeats", "whole_repeats", "k", *["n"] * (self.n is not None)):
+        for name in ("repeats", "whole_repeats", "k", *(["n"] if self.n is not None else [])):
             check_count(name, getattr(self, name))
         check_number("gamma", self.gamma, 0, 1)
         check_number("theta", self.theta, 0)

@@ -49,7 +49,10 @@ def plan(problem: IFC, book: Rulebook, job: Job) -> Placed:
         return feasibility.ensured(relaxed, best_of(relaxed, [*answers, found]))
 
     every, kept, warm = set(by_rule(problem)), sure_to_bind(problem, job), None
-    job.route.extend(["presolve"] * bool(every) + ["relax"] * (kept != every))
+    if every:
+        job.route.append("presolve")
+    if kept != every:
+        job.route.append("relax")
     for stage in count(1):
         relaxed = keeping(problem, kept)
         found = solved(relaxed, job if kept == every else job.within(1 / 2), warm)

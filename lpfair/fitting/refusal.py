@@ -51,7 +51,7 @@ def _line(problem: IFC, book: Rulebook, clause: Clause) -> Broken:
         text = f"Each {nouns.cluster} needs a site of its own, out of {most_clusters(problem):,}."
         return Broken("facilities", None, (), text)
     if clause.rule == NEED:
-        lone = f", and needs that {nouns.row}" * int(problem.relation.degree[clause.about] == 1)
+        lone = f", and needs that {nouns.row}" if problem.relation.degree[clause.about] == 1 else ""
         text = sentence(f"{_asks(problem, roster, clause.about)}{lone}.")
         return Broken("need", None, roster.labels([clause.about]), text)
     rule, (first, *_) = book.rules[clause.rule], primitives_of(problem, clause)
@@ -156,7 +156,7 @@ def _rows(lines: list[Broken], *more: Any) -> list[Any]:
 
 
 def _goal(problem: IFC) -> str:
-    fair = f" and is fair to every {nouns.row}" * bool(problem.required.any())
+    fair = f" and is fair to every {nouns.row}" if problem.required.any() else ""
     return f"placement in {counted(problem.k, 'cluster')} keeps every rule{fair}"
 
 
@@ -173,7 +173,7 @@ def impossible(
         [_told(problem, book, each) for each in conflicts[:MOST_TOLD]],
     )
     if len(conflicts) > 1:
-        more = [f"and {len(conflicts) - MOST_TOLD} more."] * (len(conflicts) > MOST_TOLD)
+        more = [f"and {len(conflicts) - MOST_TOLD} more."] if len(conflicts) > MOST_TOLD else []
         told = [f"There are {len(conflicts)} separate reasons:", *(f"- {x}" for x in told + more)]
     turned_on = flatten([each.rows for each in conflicts if len(each.rows) <= MOST_LINES])[0]
     return InfeasibleError(

@@ -52,7 +52,7 @@ class Choices(Goal):
 
     def describe(self, labels: Ints, centres: Any = None) -> str:
         kind, each = self._choices.kind, self._choices.each(labels, centres)
-        weighted = "weighted " * (self.inputs.weights is not None)
+        weighted = "weighted " if self.inputs.weights is not None else ""
         lines = [_by_rank(each)] if kind == "rank" else []
         lines.append(
             f"The {weighted}sum of {kind}s is {self._choices.total(labels, centres):,.10g}."

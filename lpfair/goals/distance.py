@@ -32,5 +32,5 @@ class Distance(Goal):
         return self._distances.total_cost()
 
     def describe(self, labels: Ints, centres: Any = None) -> str:
-        weighted = "weighted " * (self.inputs.weights is not None)
+        weighted = "weighted " if self.inputs.weights is not None else ""
         return f"The {weighted}cost is {self.value(labels, centres):.6g}."

@@ -222,7 +222,7 @@ def goal_lines(report: Report) -> list[str]:
     "Each goal in its own words. Where the paper's cost is the only one, it has its yardsticks."
     goals = list(report._goals)
     if report.cost is not None and list(report.goals) == ["distance"]:
-        lines = [_comparison(report), _shares(report, "cost") * _asks_fairness(report)]
+        lines = [_comparison(report), _shares(report, "cost") if _asks_fairness(report) else ""]
     elif goals:
         lines = [goal.describe(report._codes, report._centres) for goal in goals]
         lines.append(_shares(report, goals[0].title.lower()))

@@ -51,7 +51,7 @@ def read_categories(cells: pd.Series) -> pd.Series:
     for typed, _ in counts.most_common():
         spellings[fold(typed)].append(typed)
     if merged := [group for group in spellings.values() if len(group) > 1]:
-        more = f", and likewise for {len(merged) - 1:,} more" * (len(merged) > 1)
+        more = f", and likewise for {len(merged) - 1:,} more" if len(merged) > 1 else ""
         warn(f"In column {cells.name!r}, {listing(merged[0])} are read as one category{more}")
     groups = [spellings[key] for key in sorted(spellings)]
     code = {typed: number for number, group in enumerate(groups) for typed in group}
@@ -112,10 +112,10 @@ def _refuse_strays(strays: pd.Series, kind: str, spelling: Spelling) -> None:
     more = f" (nor {name_rows(strays.index[1:])})" if len(strays) > 1 else ""
     flag = "--decimal" if kind == "number" and spelling.marks.given and is_number(word) else ""
     flag = "--date-order" if kind == "date" and DATE.fullmatch(word) else flag
-    ways = [f"--skip-rows {row}"] * (len(strays) == 1)
-    ways += [f"--also-missing={quoted(word[:60])}"] * (strays.nunique() <= 3)
+    ways = [f"--skip-rows {row}"] if len(strays) == 1 else []
+    ways += [f"--also-missing={quoted(word[:60])}"] if strays.nunique() <= 3 else []
     listed = kind == "number" and re.fullmatch(r"\d+(?: ?[,;|] ?\d+)+;?", word)
-    ways += [f"--multiple {quoted(str(strays.name))}"] * bool(listed)
+    ways += [f"--multiple {quoted(str(strays.name))}"] if listed else []
     ways += [f"--categorical {quoted(str(strays.name))}"]
     raise ValueError(
         f"Column {strays.name!r} holds {kind}s, but {word[:60]!r} in row {row} is not one{more}. "

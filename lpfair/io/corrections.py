@@ -100,7 +100,7 @@ class Corrections:
             return cls([os.fspath(path) for path in paths])
         found = cls()
         for row, (typed, meant) in enumerate(given.items(), 1):
-            names = meant if isinstance(meant, list | tuple) else [meant] * (meant is not None)
+            names = [] if meant is None else meant if isinstance(meant, list | tuple) else [meant]
             line = _Line("; ".join(map(tidy, names)) or "nobody", "the corrections", row)
             found.lines[loose(typed), ""] = line
         return found
@@ -134,8 +134,10 @@ class Corrections:
         with whole_file(path) as draft:
             write_rows([HEADER, *lines], draft, Path(path).suffix)
         blank = sum(not line[1] for line in lines)
-        fill = f" Where it is empty ({counted(blank, 'line')}), type the id, or nobody." * bool(
-            blank
+        fill = (
+            f" Where it is empty ({counted(blank, 'line')}), type the id, or nobody."
+            if blank
+            else ""
         )
         return (
             f"Wrote {path}, and nothing else. Open it in a spreadsheet and check the column "

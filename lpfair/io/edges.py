@@ -121,7 +121,7 @@ def _point_out_doubles(grid: Grid, start: int, lines: Ints, ids: pd.Series, wide
     is_dated = re.search(r"time ?stamp|(start|completion) time|submitted|response ?id", headings)
     if len(twice := people[counts > 1]) and (is_dated or (wide and 4 * len(twice) <= len(people))):
         rows = lines[lines[:, 1] == twice[0], 0]
-        others = f", and so did {listing(ids.iloc[twice[1:]])}" * (len(twice) > 1)
+        others = f", and so did {listing(ids.iloc[twice[1:]])}" if len(twice) > 1 else ""
         warn(
             f"{ids.iloc[twice[0]]!r} answered more than once, in {name_rows(rows)} of {grid.name}"
             f"{others}. Every answer counts; to keep the last, delete the others"

@@ -80,7 +80,11 @@ def read_ids(cells: pd.Series, what: str = "The --id column") -> pd.Series:
     if len(twice := ids[ids.duplicated()].unique()):
         others = f", as are {listing(twice[1:])} in theirs" if len(twice) > 1 else ""
         earlier = [*map(str, ids.index[ids.duplicated(keep="last")])]
-        last = f": --skip-rows {','.join(earlier)} keeps the last of each" * (len(earlier) <= 40)
+        last = (
+            f": --skip-rows {','.join(earlier)} keeps the last of each"
+            if len(earlier) <= 40
+            else ""
+        )
         raise ValueError(
             f"{what} {ids.name!r} has duplicates: {twice[0]!r} is the id of "
             f"{name_rows(ids.index[ids == twice[0]])}{others}. Give each row its own, or leave "
@@ -307,7 +311,9 @@ class Directory:
     def hint(self, name: str) -> str:
         "Those ids as a remark to follow the name; or nothing."
         owners = self.owners(name)
-        return f" (did you mean {'one of ' * (len(owners) > 1)}{listing(owners)}?)" * bool(owners)
+        return (
+            f" (did you mean {'one of ' * (len(owners) > 1)}{listing(owners)}?)" if owners else ""
+        )
 
     def others(self, who: Any, whom: Any) -> Any:
         "A mask of the pairs of positions in which a row names another row, and not itself."

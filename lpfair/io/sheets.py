@@ -139,7 +139,7 @@ def _header(
     if lower and not _in(lower, skip):
         parts = join_rows(grid.top[lower - 1], grid.top[lower])
         above = [n for n in grid.top if n < lower - 1]
-        titles = f", and {name_rows(above)} above them left out" * bool(above)
+        titles = f", and {name_rows(above)} above them left out" if above else ""
         warn(f"Rows {lower - 1} and {lower} are read as one header{titles}")
         return _Header(lower, list(map(full_name, parts)), parts)
     if not given and (above := [n for n in grid.top if n < number]):
@@ -336,7 +336,7 @@ def _skipped(
     for span in skip:
         inside = (numbers >= span.start) & (numbers < span.stop)
         if not (inside.any() or any(number in span for number in done)):
-            rows = f"{span.start}" + f"-{span[-1]}" * (len(span) > 1)
+            rows = f"{span.start}" + (f"-{span[-1]}" if len(span) > 1 else "")
             warn(
                 f"--skip-rows {rows} has no effect: the data is in rows {numbers[0]} to "
                 f"{numbers[-1]}, less any that are blank"

@@ -136,7 +136,7 @@ def find_clique(graph: sparse.csr_array, size: int) -> list[int] | None:
 
 def _cliques(problem: IFC, chains: Chains) -> Iterator[Conflict]:
     most = most_clusters(problem)
-    limit = [FACILITIES] * (most < problem.k)
+    limit = [FACILITIES] if most < problem.k else []
     for g, group in enumerate(constraints_of(problem).apart):
         if len(group) > most:
             yield Conflict(

@@ -83,6 +83,8 @@ def solve_under_rules(
     if scope == "centres":
         found = replace(found, centres=centres[found.centres])
     value = None if problem.by_centres else (*values(posed, best.labels, best.sites), 0.0)[0]
-    rivals = RIVALS[scope] + " and meets the wishes as well" * bool(constraints_of(problem).wishes)
+    rivals = RIVALS[scope] + (
+        " and meets the wishes as well" if constraints_of(problem).wishes else ""
+    )
     proven = Proven(best.labels, best.bound, best.optimal)
     return certified(found, proven, best.failure, scope, rivals, value)

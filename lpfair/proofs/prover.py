@@ -305,7 +305,7 @@ def _first(problem: IFC, closest: Ints, effort: Effort, clock: Clock) -> Conflic
         return None
     near, whole = gather(max(sites, problem.k))
     found = prover.all_clusters(
-        [*near, *whole, *[FACILITIES] * (most_clusters(problem) < problem.k)], closest
+        [*near, *whole, *([FACILITIES] if most_clusters(problem) < problem.k else [])], closest
     )
     return found if not isinstance(found, Found) or is_valid(problem, *found) else None
 

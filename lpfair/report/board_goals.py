@@ -150,7 +150,7 @@ def _goal(view: View, goal: Goal) -> dict[str, Any]:
     held = cost.centres and not view.sites and not _follows_means(solved.objective)
     told = {
         "text": str(goal),
-        "title": goal.title + " at the first centres" * bool(held),
+        "title": goal.title + (" at the first centres" if held else ""),
         "sign": getattr(goal, "sign", 1),
         "constant": float(cost.constant + constant),
         "terms": terms,

@@ -173,8 +173,10 @@ def called(row: Hashable) -> str:
 
 def harm(change: Change) -> str:
     "What a change that is not allowed would do, as a phrase that follows the word would."
-    parts = [f"break {listing((name for _, name in change.broken), 6, plain=True)}"] * bool(
-        change.broken
+    parts = (
+        [f"break {listing((name for _, name in change.broken), 6, plain=True)}"]
+        if change.broken
+        else []
     )
     if change.unfair:
         who = listing(map(called, change.unfair), 6, plain=True)
@@ -198,7 +200,7 @@ def effect(goals: Iterable[tuple[str, float]]) -> str:
 
 
 def _outcome(change: Change) -> str:
-    wishes = f", but {forgone(name for _, name in change.unmet)}" * bool(change.unmet)
+    wishes = f", but {forgone(name for _, name in change.unmet)}" if change.unmet else ""
     return effect(change.goals) + wishes
 
 

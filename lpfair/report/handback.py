@@ -112,7 +112,7 @@ def _stems(name: str) -> tuple[str, str]:
     "The names, without their endings, of the download from the file `name` and of its repair."
     found = re.fullmatch(r"(.*?)(-(?:board|repaired)(?:-(\d+))?)?", PurePath(name).stem, re.S)
     assert found is not None
-    stem, number = found[1].lstrip("-") or "sheet", f"-{int(found[3] or 1) + 1}" * bool(found[2])
+    stem, number = found[1].lstrip("-") or "sheet", f"-{int(found[3] or 1) + 1}" if found[2] else ""
     return f"{stem}-board{number}", f"{stem}-repaired{number}"
 
 
@@ -133,7 +133,7 @@ def _commands(
     asked = [f"{download}.csv", "--labels", columns[0], "--pin", columns[1]]
     asked += [*_round_goals(view, source.flags, others), *source.flags]
     written = ["--into", columns[0], "-o", f"{repaired}.csv", "--board", f"{repaired}.html"]
-    titled = [f"--title={title}"] * bool(title)
+    titled = [f"--title={title}"] if title else []
     return {
         "audit": command_line(["lpfair", "audit", *asked]),
         "repair": command_line(["lpfair", "repair", *asked, *titled, *written]),

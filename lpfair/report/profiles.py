@@ -117,6 +117,6 @@ def make_up(values: Ints, names: Sequence[str], groups: list[Ints], least: int =
         shown = np.flatnonzero(counts >= least)[:_MOST_VALUES]
         parts = [f"{short(names[value], 40)}: {counts[value]:,}" for value in shown]
         rest = len(rows) - counts[shown].sum()
-        parts += [f"other values: {rest:,}"] * int(rest > 0)
+        parts += [f"other values: {rest:,}"] if rest > 0 else []
         cells.append(Cell(", ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)))
     return cells

@@ -44,7 +44,7 @@ def settings_of(view: View, extra: Mapping[str, Any], individuals: bool) -> list
         unused += ["gamma", "metric", "encode"] if report.gamma is None else []
         unused += ["theta"] if report.theta is None else []
         unused += [] if "distance" in report.goals else ["p", "scale"]
-        unused += ["rules", "objective"] + ["facilities"] * (not view.medoids)
+        unused += ["rules", "objective"] + (["facilities"] if not view.medoids else [])
         values = {k: v for k, v in values.items() if k not in {"verbose", "n_jobs", *unused}}
     if not view.asks_fairness:
         idle = {"theta", "min_similar", *(() if "requests" in report.goals else _SIMILARITY)}

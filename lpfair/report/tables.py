@@ -171,7 +171,7 @@ def isolated(view: View) -> list[dict[str, Any]]:
 
 # %% ../../nbs/report/60_tables.ipynb #5a8e4f60
 def _spelt(reasons: Mapping[Hashable, str]) -> list[str]:
-    texts = [name_of(row) + f" ({why})" * bool(why) for row, why in reasons.items()]
+    texts = [name_of(row) + (f" ({why})" if why else "") for row, why in reasons.items()]
     if texts and all(isinstance(row, Number) for row in reasons):
         texts[0] = f"row{'s' * (len(texts) > 1)} {texts[0]}"
     return texts

@@ -27,7 +27,7 @@ def _tab_names(headings: Iterable[str]) -> list[str]:
     taken, names = {"history"}, []  # which Excel keeps for itself
     for heading in headings:
         stem = re.sub(r"[][:*?/\\\U00010000-\U0010ffff]", "-", heading).strip("' ")
-        endings = (f" ({n})" * (n > 1) for n in count(1))
+        endings = (f" ({n})" if n > 1 else "" for n in count(1))
         tries = ((short(stem, _LONGEST_NAME - len(end)) or "-") + end for end in endings)
         names.append(next(name for name in tries if name.casefold() not in taken))
         taken.add(names[-1].casefold())

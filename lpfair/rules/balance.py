@@ -63,7 +63,10 @@ def balanced_values(column: pd.Series, k: int) -> tuple[Ints, tuple[str, ...]]:
         band = _bands(np.bincount(codes), k, measured and len(values) > MOST_UNCUT)
         first, count = np.unique(band, return_index=True, return_counts=True)[1:]
         ends = zip(first, first + count - 1, strict=True)
-        codes, names = band[codes], [names[a] + f" to {names[b]}" * bool(a < b) for a, b in ends]
+        codes, names = (
+            band[codes],
+            [names[a] + (f" to {names[b]}" if a < b else "") for a, b in ends],
+        )
     numbered = np.full(len(column), len(names))
     numbered[~empty] = codes
     return numbered, (*names, *["empty"] * int(empty.any()))
@@ -161,7 +164,9 @@ class Balance(ColumnRule):
         return f"Balance of {self.heading}"
 
     def outcome(self, found: Sequence[Violation]) -> str:
-        within = f" to within {float(100 * self.tolerance):g}%" * bool(self.tolerance and not found)
+        within = (
+            f" to within {float(100 * self.tolerance):g}%" if self.tolerance and not found else ""
+        )
         return f"{super().outcome(found)[:-1]}{within}.{self._caveat}"
 
     def breakdown(self) -> tuple[Hashable, Ints, Sequence[str]]:

@@ -65,7 +65,7 @@ class ColumnRule(Rule):
 
     def text(self, values: Sequence[Any] = (), least: Any = None, most: Any = None) -> str:
         "The rule's text, with these values and limits."
-        subject = spelt(self.heading) + f"={spelt(*values)}" * bool(values)
+        subject = spelt(self.heading) + (f"={spelt(*values)}" if values else "")
         return line(self.keyword, subject, least, most)
 
     def __str__(self) -> str:

@@ -74,7 +74,7 @@ class Even(ColumnRule):
         return Figure(f"Mean {self.heading}", means, self.mean - self.reach, self.mean + self.reach)
 
     def __str__(self) -> str:
-        return self.text(most=self.within).removesuffix(".0" * (self.within is not None))
+        return self.text(most=self.within).removesuffix(".0" if self.within is not None else "")
 
     @classmethod
     def parse(cls, phrase: Phrase) -> Self:

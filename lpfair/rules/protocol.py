@@ -120,7 +120,7 @@ class Rule(ABC):
     @classmethod
     def refusal(cls, text: str, cause: Exception) -> ValueError:
         "The error for a rule that cannot be used as it is written."
-        reason, form = str(cause).rstrip("."), f" Write it as in: {cls.form}" * bool(cls.form)
+        reason, form = str(cause).rstrip("."), f" Write it as in: {cls.form}" if cls.form else ""
         return ValueError(
             f"The rule {text!r} cannot be used: {reason}{'.' * (reason[-1] != '?')}{form}"
         )

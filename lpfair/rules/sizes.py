@@ -89,7 +89,7 @@ class Sizes(Rule):
         if len(crossed := np.flatnonzero(least > most)):
             c, equal = (
                 crossed[0],
-                f"{setting('equal_sizes')} for {n:,} {nouns.rows}, " * bool(self.equal),
+                f"{setting('equal_sizes')} for {n:,} {nouns.rows}, " if self.equal else "",
             )
             raise ValueError(
                 f"With {equal}{setting('size_min')} and {setting('size_max')}, {nouns.cluster} "

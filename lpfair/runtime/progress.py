@@ -39,7 +39,7 @@ class Progress:
     def part(self, done: int, blocks: int) -> None:
         "Say how far a count within the stage has come."
         if self._bar is not None:
-            counted = f" ({done:,} of {blocks:,} blocks counted)" * (done < blocks)
+            counted = f" ({done:,} of {blocks:,} blocks counted)" if done < blocks else ""
             self._bar.set_description_str(self._stage + counted, refresh=False)
 
     def __enter__(self) -> Self:
