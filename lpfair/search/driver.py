@@ -64,8 +64,11 @@ def _classes_to_relax(levels: Levels) -> Classes | None:
     if not level.has_centres or n <= EFFORT.tiny:
         return None
     if (classes := levels.classes) is not None:
-        many_priced_rows = level.rules is not None and level.rules.of(Quota) and n > STARTS.sample
-        return classes if classes.floor.max() > 1 or many_priced_rows else None
+        quotas = level.rules.of(Quota) if level.rules else []
+        if classes.floor.max() <= 1:
+            return classes if quotas and n > STARTS.sample else None
+        small, fills = n < PATTERNS.fewest_rows, any(np.min(q.limit) < 0 for q in quotas)
+        return None if quotas and (small or fills) else classes
     moderate = PATTERNS.fewest_rows <= n <= PATTERNS.most_rows
     if not is_listable(level.needs) or (_is_rugged(levels.problem) and not moderate):
         return None

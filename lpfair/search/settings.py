@@ -39,6 +39,7 @@ class Starts:
     budget: float = 2.5  # in rounds of a tournament, if rows have needs and fall into classes,
     lead: float = 1.0  # and otherwise
     near: float = 0.002  # a repair that adds at most this share to the cost ends the search
+    unsettled: float = 0.1  # one that changes it by more than this begins the search afresh
     temperatures: tuple[float, ...] = (0.3, 0.15)  # of the runs that go on from the answer,
     finishes: int = 3  # in at most this many rounds
     opening: float = 1.0  # or in one round with this budget, if patterns are searched next,

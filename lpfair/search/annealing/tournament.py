@@ -109,7 +109,12 @@ class Tournament:
             return
         if has_classes:
             population.enter(exact, (yield [(quench, population.cold(guide, WEIGHTS.firmest))]))
-            if self.winner.rank <= (0, (1 + STARTS.near) * best.cost / len(labels)):
+            forecast = best.cost / len(labels)
+            if has_needs and abs(forecast - self.winner.cost) > STARTS.unsettled * self.winner.cost:
+                population.reserve, self.spread = population.pool, 0.0
+                yield from self._from_scratch()
+                return
+            if self.winner.rank <= (0, (1 + STARTS.near) * forecast):
                 return
 
         moderate = PATTERNS.fewest_rows <= len(labels) <= PATTERNS.most_rows
