@@ -13,7 +13,7 @@ from scipy.spatial.distance import cdist
 from sklearn.cluster import KMeans
 
 from lpfair import FairClustering, Rules, datasets, repair
-from lpfair.search.settings import COARSENING, PATTERNS
+from lpfair.search.settings import COARSENING, PATTERNS, STARTS
 
 SHARED = Path(os.environ.get("LPFAIR_CASES", Path(__file__).parents[2] / "shared"))
 pytestmark = pytest.mark.usefixtures("search_only")
@@ -196,6 +196,44 @@ def test_a_tighter_tolerance_costs_no_less_and_is_assigned_exactly():
     share = inside.mean(axis=1, keepdims=True)
     weights = np.r_[inside - 1.2 * share, 0.8 * share - inside]
     assert tight.cost_ < 1.002 * least_at_centres(tight, X, Z, weights, np.zeros(4))
+
+
+def test_prices_that_never_settle_do_not_spoil_the_answer(monkeypatch):
+    rng, X, _ = in_classes()
+    Z = np.eye(3)[rng.integers(3, size=600)]
+    balance = pd.DataFrame({"b": X[:, 0] + 3 * rng.normal(size=600) > 1.5})
+    usual = cost_under(X, Z, balance=balance).cost_
+    monkeypatch.setattr(STARTS, "gains", (100.0, 100.0))
+    assert cost_under(X, Z, balance=balance).cost_ < 1.02 * usual
+
+
+def test_equal_sizes_beside_classes_cost_no_more_than_from_fresh_starts():
+    """The second of two starts never uses the relaxation."""
+    rng = np.random.default_rng(1)
+    kind = rng.choice(4, 9000, p=[0.4, 0.3, 0.2, 0.1])
+    X = rng.lognormal(0.3 * kind[:, None] * [1, 0], 0.8, (9000, 2)).round(1)
+    one, two = (
+        FairClustering(3, gamma=0.5, rules=Rules(equal_sizes=True), n_init=n_init)
+        .fit(X, similarity_features=np.eye(4)[kind])
+        .cost_
+        for n_init in (1, 2)
+    )
+    assert one < 1.01 * two
+
+
+@pytest.mark.shared
+@pytest.mark.parametrize("seed", range(3))
+def test_lax_fairness_adds_little_to_balance_on_a_few_distinct_points(monkeypatch, seed):
+    monkeypatch.setenv("LPFAIR_DATA", str(SHARED / "data"))
+    data = datasets.load("diabetes", 200, seed=3)
+    settings = {"encode": False, "rules": Rules(balance=data.table[["gender"]])}
+    balanced, fair = (
+        FairClustering(theta=theta, random_state=seed, **settings)
+        .fit(data.X, similarity_features=data.Z)
+        .cost_
+        for theta in (0, 0.5)
+    )
+    assert fair < 1.05 * balanced
 
 
 def test_classes_with_no_rule_need_no_annealer(monkeypatch):

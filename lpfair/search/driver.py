@@ -67,8 +67,7 @@ def _classes_to_relax(levels: Levels) -> Classes | None:
         quotas = level.rules.of(Quota) if level.rules else []
         if classes.floor.max() <= 1:
             return classes if quotas and n > STARTS.sample else None
-        small, fills = n < PATTERNS.fewest_rows, any(np.min(q.limit) < 0 for q in quotas)
-        return None if quotas and (small or fills) else classes
+        return None if any(np.min(quota.limit) < 0 for quota in quotas) else classes
     moderate = PATTERNS.fewest_rows <= n <= PATTERNS.most_rows
     if not is_listable(level.needs) or (_is_rugged(levels.problem) and not moderate):
         return None

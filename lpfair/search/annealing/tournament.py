@@ -110,7 +110,8 @@ class Tournament:
         if has_classes:
             population.enter(exact, (yield [(quench, population.cold(guide, WEIGHTS.firmest))]))
             forecast = best.cost / len(labels)
-            if has_needs and abs(forecast - self.winner.cost) > STARTS.unsettled * self.winner.cost:
+            unsettled = abs(forecast - self.winner.cost) > STARTS.unsettled * self.winner.cost
+            if has_needs and (unsettled or len(labels) < PATTERNS.fewest_rows):
                 population.reserve, self.spread = population.pool, 0.0
                 yield from self._from_scratch()
                 return
