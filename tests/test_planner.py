@@ -239,6 +239,17 @@ def test_in_a_repair_a_newcomer_waits_before_a_placed_row_does():
     assert caught.value.closest.fillna("waits").tolist() == ["waits", *"ABBA"]
 
 
+@pytest.mark.parametrize("n, theta, exact", [(48, 0.9, True), (90, 0.9, False), (1500, 0, False)])
+def test_a_choice_among_many_sites_is_modelled_only_while_that_is_quick(n, theta, exact):
+    """With a constraint for each row and site, the larger two take ten times a search's time."""
+    rng = np.random.default_rng(0)
+    X, kind = rng.lognormal(size=(n, 2)), np.eye(3)[rng.integers(3, size=n)]
+    limit = Rules(size_max=n // 4 + 2)
+    model = FairClustering(4, gamma=0.5, theta=theta, facilities=X[:20] + 0.1, rules=limit)
+    route = model.fit(X, similarity_features=kind).report_.route
+    assert ("integer program" in route) == exact
+
+
 def test_a_repair_of_small_teams_is_one_search():
     """The model of sites takes a minute here, and a link that is violated is sure to bind."""
     rng = np.random.default_rng(0)

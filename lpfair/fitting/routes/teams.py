@@ -106,6 +106,10 @@ def _is_too_large(columns: Columns, needs: Sequence[Quota], cells: int, logic: b
     none_or_some = needs or any(quota.or_none for quota in columns.of(Quota))
     if is_small and none_or_some and choices > EXACTNESS.weak_choices:
         return True  # its relaxation is weak, and a search is far quicker
+    if is_rationed(columns) and choices > EXACTNESS.weak_choices:  # each cell is a constraint row
+        plain, weakened = EXACTNESS.rationed_cells
+        if cells > (weakened if none_or_some else plain):
+            return True
     side = _side_constraints(columns, needs, choices)
     return cells > EXACTNESS.variables or side > EXACTNESS.side_constraints
 
