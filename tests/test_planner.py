@@ -16,6 +16,7 @@ from scipy.spatial.distance import cdist
 
 from lpfair import FairClustering, InfeasibleError, Rules, Sites, repair, rules
 from lpfair.fitting.methods import solve
+from lpfair.fitting.routes import lexicographic
 from lpfair.fitting.routes.settings import EXACTNESS
 from lpfair.ifc.centreless import FixedCosts
 from lpfair.ifc.problem import IFC
@@ -248,6 +249,20 @@ def test_a_choice_among_many_sites_is_modelled_only_while_that_is_quick(n, theta
     model = FairClustering(4, gamma=0.5, theta=theta, facilities=X[:20] + 0.1, rules=limit)
     route = model.fit(X, similarity_features=kind).report_.route
     assert ("integer program" in route) == exact
+
+
+def test_needs_that_bind_widely_are_left_to_the_search(monkeypatch):
+    """Added a few at a time, they take a solve of some seconds each time."""
+    solves, minimise = [], lexicographic.minimise
+    monkeypatch.setattr(
+        lexicographic, "minimise", lambda *a, **k: solves.append(1) or minimise(*a, **k)
+    )
+    rng = np.random.default_rng(0)
+    Z, old = oracle.encoded(rng.normal(size=(200, 2))), rng.integers(10, size=200)
+    new = repair(old, Z, gamma=0.82, rules=Rules(equal_sizes=True))
+    similar = oracle.similar_matrix(Z, 0.82)
+    assert oracle.all_fair(similar, oracle.required(similar, 0.5, 10), np.asarray(new))
+    assert len(solves) <= 1
 
 
 def test_a_repair_of_small_teams_is_one_search():

@@ -114,6 +114,12 @@ def _is_too_large(columns: Columns, needs: Sequence[Quota], cells: int, logic: b
     return cells > EXACTNESS.variables or side > EXACTNESS.side_constraints
 
 
+def _binds_widely(needs: Sequence[Quota]) -> bool:
+    "Whether many of the `needs` are each one row's, among many similar rows."
+    wide = [x for x in needs if not x.or_none and len(x.rows) > EXACTNESS.wide_need]
+    return len(wide) > EXACTNESS.wide_needs
+
+
 def _in_teams(master: Lexicographic, found: Grouped, levels: Sequence[Level]) -> tuple[Ints, Any]:
     "Each row's column, or -1 if its group could not be split; and the groups that fell short."
     at, failed = np.full(len(found.at), -1), []
@@ -141,11 +147,12 @@ def _improving(columns: Columns, clock: Clock, hint: Ints | None) -> Iterator[tu
     cells = int(columns.allowed[:, [group[0] for group in groups]].sum())
     choices = cells / columns.shape[0]
     logic = any(x.pairs.nnz for x in levels) or max(map(len, groups)) > 1
-    needs = _needs(problem, np.flatnonzero(problem.required), 3 * choices) or needs
+    every_need = _needs(problem, np.flatnonzero(problem.required), 3 * choices)
+    needs, is_lazy = every_need or needs, every_need is None and not logic
     work, used = EXACTNESS.work if logic else None, (columns.fewest_used, problem.k)
     fair, gap = list[Ints](), np.inf
     for _ in range(EXACTNESS.rounds):
-        if _is_too_large(columns, needs, cells, logic):
+        if _is_too_large(columns, needs, cells, logic) or (is_lazy and _binds_widely(needs)):
             return
         group_of = np.full(columns.shape[1] + 1, -1)
         group_of[np.concatenate(groups)] = np.arange(len(groups)).repeat([*map(len, groups)])
