@@ -22,7 +22,7 @@ from .routes.job import Job, Placed, as_clustering, as_placed
 from .routes.relaxing import keeping, numbered_for
 from .routes.searches import best_of, by_search
 from .routes.settings import SEARCHING
-from ..goals.primitives import Cost
+from ..goals.primitives import Cost, is_distance
 from ..ifc.answers import answer, constraints_of, faults, is_valid
 from ..ifc.centreless import FixedCosts, NoCentres
 from ..ifc.kmeans import MANY_CENTRES
@@ -100,7 +100,7 @@ def _say_if_costlier(exact: Clustering, auto: Clustering) -> None:
 # %% ../../nbs/fitting/30_methods.ipynb #b46524b7
 def _under_rules_alone(problem: IFC, job: Job, found: Clustering) -> Clustering | None:
     "The best clustering found with no needs, if the fair one `found` has a price to explain."
-    leads = problem.costs[0].is_distance and job.start is None
+    leads = is_distance(problem.costs[0]) and job.start is None
     if not (leads and problem.constraints and problem.required.any()):
         return None
     ruled = replace(keeping(problem, job.binding), required=0 * problem.required)

@@ -11,6 +11,7 @@ from typing import Any
 from .frame import Frame
 from .methods import Solved
 from .request import Request
+from ..goals.primitives import is_distance
 
 # %% ../../nbs/fitting/45_prices.ipynb #9b1998b6
 def _ratio(cost: float, unit: float) -> float | None:
@@ -38,7 +39,7 @@ def costs_of(solved: Solved, request: Request, frame: Frame | None, method: str)
         "price_of_fairness": _ratio(found.cost, free),
         "details": details,
     }
-    leads = request.goals is None or request.goals.costs[0].is_distance
+    leads = request.goals is None or is_distance(request.goals.costs[0])
     rules_alone = solved.ruled if request.required.any() else found
     if leads and request.rules and request.rules.given and rules_alone is not None:
         ruled = min(max(rules_alone.cost, free), found.cost)

@@ -14,7 +14,7 @@ from typing import Any
 
 from .inputs import Inputs
 from .parsing import read_goals
-from .primitives import CENTRES, Cost
+from .primitives import CENTRES, Cost, is_distance
 from .protocol import Goal, WeightedSum
 from ..runtime.arrays import Ints
 
@@ -55,7 +55,7 @@ class Priorities:
         "All that the solvers are told. A cost that only follows the centres keeps their units."
         each = {goal: goal.cost() for goal in self}
         costs = [reduce(add, (w * each[goal] for w, goal in x.terms)) for x in self.levels]
-        return tuple(CENTRES if x.is_distance else x for x in costs) or (Cost(),)
+        return tuple(CENTRES if is_distance(x) else x for x in costs) or (Cost(),)
 
     def values(self, labels: Ints, centres: Any = None) -> dict[str, float]:
         "Each goal's text, and its exact value before any weight."

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..goals.primitives import CENTRES, Cost
+from ..goals.primitives import CENTRES, Cost, is_distance
 from .objective import FreeCentres, Objective
 from .relation import Relation
 from ..rules.constraints import Constraints
@@ -49,7 +49,7 @@ class IFC:
     @property
     def by_centres(self) -> bool:
         "Whether all that is minimised is the cost of `objective`."
-        return len(self.costs) == 1 and self.costs[0].is_distance
+        return len(self.costs) == 1 and is_distance(self.costs[0])
 
     def assignment(self, centres: Any) -> IFA:
         "What is left to decide once the `centres` are fixed."
