@@ -138,7 +138,7 @@ def test_the_console_speaks_in_the_users_words_and_leaves_their_text(lpfair):
 @pytest.mark.parametrize(
     "line, said",
     [
-        ("--on x --min-similar 9 -k 2", "too few similar pupils in the table for 'Al', 'Bo'"),
+        ("--on x --min-similar 9 -k 2", "similar pupils in the table for pupils 'Al', 'Bo'"),
         ("--on x --theta 9 -k 2", "No clustering is fair to pupils 'Al', 'Bo'"),
         ("--costs A,B -k 1 --max-size 2", "So --max-size adds up to 2, but the table has 4 pupils"),
         ("-k 2 --rule 'unmixed x' --rule 'keep-together A'", "These pupils have none in common"),

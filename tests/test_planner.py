@@ -240,7 +240,7 @@ def test_in_a_repair_a_newcomer_waits_before_a_placed_row_does():
     assert caught.value.closest.fillna("waits").tolist() == ["waits", *"ABBA"]
 
 
-@pytest.mark.parametrize("n, theta, exact", [(48, 0.9, True), (90, 0.9, False), (1500, 0, False)])
+@pytest.mark.parametrize("n, theta, exact", [(48, 0.3, True), (90, 0.9, False), (1500, 0, False)])
 def test_a_choice_among_many_sites_is_modelled_only_while_that_is_quick(n, theta, exact):
     """With a constraint for each row and site, the larger two take ten times a search's time."""
     rng = np.random.default_rng(0)

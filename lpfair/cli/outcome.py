@@ -241,7 +241,8 @@ def _shortage(args: Namespace, loaded: Loaded, settings: dict[str, Any]) -> str 
     if not (few := _n_similar(args, loaded, settings) < args.min_similar).any():
         return None
     rows = loaded.table.index[few]
-    who = listing(rows, 20) if args.id else name_rows(rows, 20)
+    word = nouns.rows if len(rows) > 1 else nouns.row
+    who = f"{word} {listing(rows, 20)}" if args.id else name_rows(rows, 20)
     what = f"pairs in {args.graph}" if args.graph else f"similar {nouns.rows} in the table"
     both_ways = (
         ", or --mutual to count each pair both ways" if args.graph and not args.mutual else ""
