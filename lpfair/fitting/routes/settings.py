@@ -41,9 +41,9 @@ class Exactness:
     weak_choices: int = 8  # the same, if rows need company in small clusters
     variables: int = 400_000  # and the most cells in all,
     logic_variables: int = 30_000  # or, with pairs or teams, this many
+    side_constraints: int = 2_000  # without those, the most constraint rows beside the sizes
     # With more choices than `weak_choices`, of which only some may be used: the most cells, and
     rationed_cells: tuple[int, int] = (10_000, 1_000)  # the most if rows also need company
-    side_constraints: int = 2_000  # without those, the most constraint rows beside the sizes
     need_coefficients: int = 60_000  # the most that the rows' needs may add to it
     class_share: float = 0.2  # what those of a need that a whole class shares count for
     wide_need: int = 10  # of needs among more similar rows than this,
