@@ -229,7 +229,9 @@ def _check_sizes(args: Namespace, loaded: Loaded, k: int) -> None:
         return  # other rules may need more still, which only a search can tell
     if args.clusters or not args.size or args.command == "repair":  # else unmixed parts set k
         names = ", with as many --names" if args.names or args.command == "repair" else ""
-        default = f" ({k} is only the default)" * (args.default_k and args.command == "cluster")
+        default = (
+            f" ({k} is only the default)" if args.default_k and args.command == "cluster" else ""
+        )
         raise ValueError(
             f"{fault}, {rows}. Use -k {min(max(k, fewest), most)}{default}{names}, or other sizes"
         )

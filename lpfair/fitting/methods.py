@@ -52,7 +52,7 @@ class Solved(NamedTuple):
     ruled: Clustering | None = None  # the best found under the rules, with no fairness
 
 
-def _under_rules(problem: IFC, rules: Rulebook | None) -> tuple[IFC, Rulebook]:
+def _with_constraints(problem: IFC, rules: Rulebook | None) -> tuple[IFC, Rulebook]:
     "`problem` under its `rules`, and a book that names its rows and clusters in any case."
     n, given = problem.relation.n, rules is not None and rules.given
     book = rules or Rulebook(Roster(pd.RangeIndex(n), tuple(range(problem.k))))
@@ -138,7 +138,7 @@ def solve(
     """Solve `problem` under `rules`. `start` is the present labels of a repair.
 
     The other settings are those of `FairClustering`."""
-    problem, book = _under_rules(problem, rules)
+    problem, book = _with_constraints(problem, rules)
     objective, as_paper = problem.objective, problem.by_centres and problem.constraints is None
     if method == "lp" and not as_paper:
         raise ValueError(
@@ -192,7 +192,7 @@ def solve_rounds(
     """A valid clustering for each round, with few repeat meetings and then the least costs.
 
     `met` marks the pairs that met before. `settings` are those of `solve`."""
-    problem, book = _under_rules(problem, rules)
+    problem, book = _with_constraints(problem, rules)
     one = replace(problem, costs=problem.costs or (Cost(),))
     job = _job(one, **settings)
     Feasibility(one, book, job).check_plainly()

@@ -41,7 +41,7 @@ def _code(part: Element) -> str:
             min(int(settings.get(key, 1)), 30) for key in ("min-integer-digits", "decimal-places")
         )
         grouped = "#,##" if settings.get("grouping") == "true" else ""
-        return grouped + "0" * max(whole, 1) + ("." + "0" * places) * (places > 0)
+        return grouped + "0" * max(whole, 1) + ("." + "0" * places if places > 0 else "")
     if tag == "day-of-week" or settings.get("textual") == "true":
         return CODES[tag][0] * (3 + long)
     if tag in CODES:

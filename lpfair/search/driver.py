@@ -67,7 +67,8 @@ def _classes_to_relax(levels: Levels) -> Classes | None:
         quotas = level.rules.of(Quota) if level.rules else []
         if classes.floor.max() <= 1:
             return classes if quotas and n > STARTS.sample else None
-        return None if any(np.min(quota.limit) < 0 for quota in quotas) else classes
+        forbids_empty_clusters = any(np.min(quota.limit) < 0 for quota in quotas)
+        return None if forbids_empty_clusters else classes
     moderate = PATTERNS.fewest_rows <= n <= PATTERNS.most_rows
     if not is_listable(level.needs) or (_is_rugged(levels.problem) and not moderate):
         return None

@@ -47,7 +47,7 @@ class Exactness:
     need_coefficients: int = 60_000  # the most that the rows' needs may add to it
     class_share: float = 0.2  # what those of a need that a whole class shares count for
     wide_need: int = 10  # of needs among more similar rows than this,
-    wide_needs: int = 12  # the most that are added as answers violate them
+    most_wide_needs: int = 12  # the most that are added as answers violate them
     nearest: int = 10  # the sites that a row keeps, if there are too many and all may be used
     work: float = 6.0  # for all its solves by CP-SAT
     spare: float = 0.75  # the share of that which must be left, to go on from a close answer

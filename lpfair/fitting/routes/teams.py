@@ -117,7 +117,7 @@ def _is_too_large(columns: Columns, needs: Sequence[Quota], cells: int, logic: b
 def _binds_widely(needs: Sequence[Quota]) -> bool:
     "Whether many of the `needs` are each one row's, among many similar rows."
     wide = [x for x in needs if not x.or_none and len(x.rows) > EXACTNESS.wide_need]
-    return len(wide) > EXACTNESS.wide_needs
+    return len(wide) > EXACTNESS.most_wide_needs
 
 
 def _in_teams(master: Lexicographic, found: Grouped, levels: Sequence[Level]) -> tuple[Ints, Any]:

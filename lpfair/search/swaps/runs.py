@@ -150,8 +150,10 @@ class Batches:
         runs = []
         for j, length in enumerate(_lengths(layout, proposals * len(rows), share)):
             is_cold = origins[j % 2] is None and not (is_valid or seats_neighbours(layout))
-            kind = is_cold, is_tight, j >= EFFORT.runs[0]
-            runs.append(Run(i, origins[j % 2], scales, length, (*seed, i, j), *kind))
+            is_spare, own_seed = j >= EFFORT.runs[0], (*seed, i, j)
+            runs.append(
+                Run(i, origins[j % 2], scales, length, own_seed, is_cold, is_tight, is_spare)
+            )
         return runs
 
     def run(
